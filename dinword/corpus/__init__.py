@@ -1,0 +1,1 @@
+"""Data dirs, folders of words and audio files."""

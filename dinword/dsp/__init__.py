@@ -1,0 +1,1 @@
+"""The front end: from samples to spectra, cepstra, envelopes, levels and endpoints."""

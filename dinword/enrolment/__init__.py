@@ -1,0 +1,1 @@
+"""From recordings of the vocabulary to takes of single words."""

@@ -1,0 +1,64 @@
+"""The enrolment: all that a recogniser is trained from. It is stored in `templates.h5` and in every model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from dinword.arrays import Floats, Ints
+from dinword.dsp.envelopes import Envelopes
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """One word, said once."""
+
+    word: str
+    speaker: str
+    source: str  # the utterance that it was cut from
+    samples: Floats  # the word, with a margin of whatever quiet lay on each side
+    start: int  # the word proper is samples[start:end]
+    end: int
+    envelopes: Envelopes  # of the word proper
+
+    @property
+    def speech(self) -> Floats:
+        return self.samples[self.start : self.end]
+
+
+@dataclass(frozen=True, eq=False)
+class Phrase:
+    """An enrolled utterance: one word, or a string of them."""
+
+    words: tuple[str, ...]
+    speaker: str
+    samples: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Enrolment:
+    """Takes in the order in which they were said, at the analysis rate."""
+
+    rate: int
+    takes: tuple[Take, ...]
+
+    @property
+    def vocabulary(self) -> tuple[str, ...]:
+        return tuple(sorted({take.word for take in self.takes}))
+
+    def phrases(self) -> list[Phrase]:
+        """The takes joined again into the utterances that they were cut from."""
+        groups = (list(takes) for _, takes in groupby(self.takes, lambda take: (take.speaker, take.source)))
+        return [
+            Phrase(tuple(take.word for take in takes), takes[0].speaker, np.concatenate([t.samples for t in takes]))
+            for takes in groups
+        ]
+
+
+def takes_for(speaker: str, speakers: Sequence[str], words: Sequence[str]) -> Ints:
+    """Indices of the takes to match `speaker` with: their own, and everyone's for a word that they did not enrol."""
+    own = {word for word, said_by in zip(words, speakers, strict=True) if said_by == speaker}
+    return np.flatnonzero(
+        [said_by == speaker or word not in own for word, said_by in zip(words, speakers, strict=True)]
+    )

@@ -1,0 +1,45 @@
+"""How dinword says that something is wrong with its input."""
+
+import difflib
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+log = logging.getLogger("dinword")
+
+
+class DinwordError(Exception):
+    """Faults in what the user gave. Each names its file and its cause, and is shown without a traceback."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(self.faults)
+
+
+class Faults(list[str]):
+    """Gathers faults, so that the user can mend them all after one run."""
+
+    @contextmanager
+    def gather(self, prefix: str = "") -> Iterator[None]:
+        try:
+            yield
+        except DinwordError as error:
+            self.extend(prefix + fault for fault in error.faults)
+
+    def raise_any(self) -> None:
+        if self:
+            raise DinwordError(*dict.fromkeys(self))
+
+
+def warn(kind: str, message: str) -> None:
+    """Log a warning. The report counts warnings by `kind`, a short phrase such as "clipping"."""
+    log.warning("%s: %s", kind, message, extra={"kind": kind, "detail": message})
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> str:
+    """The message for a misspelt name, with the nearest one that exists."""
+    nearest = difflib.get_close_matches(name, list(known), n=1, cutoff=0)
+    return f"unknown {what} '{name}'" + (f"; the nearest is '{nearest[0]}'" if nearest else "; there is none")

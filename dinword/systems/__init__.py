@@ -1,0 +1,1 @@
+"""The recognisers: one file each, behind `base.System`, found by `registry`."""

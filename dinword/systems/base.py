@@ -1,0 +1,104 @@
+"""The interface of a recogniser."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from dinword.arrays import Floats, Ints
+from dinword.enrolment.takes import Enrolment
+from dinword.settings import Task
+from dinword.speech import Period, Sound, Utterance, Word
+from dinword.store.dominance import Dominance
+
+S = TypeVar("S")
+M = TypeVar("M")
+
+
+class Stream(Protocol):
+    """Decodes audio as it arrives. Times count from the start of the stream."""
+
+    def push(self, sound: Sound, task: Task) -> list[Word]:
+        """The words that this chunk completes."""
+
+    def finish(self, task: Task) -> list[Word]:
+        """The words still held when the input ends."""
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """How one candidate word was laid over one period, for the report."""
+
+    quantity: str  # what `values` are: "dominance" or "cost"
+    values: Floats  # (frame, template frame or state)
+    path: Ints  # (step, 2) indices into `values`
+    start_s: float  # the time of frame 0
+
+
+class System(ABC, Generic[S, M]):
+    """A recogniser.
+
+    Its settings are a dataclass with a field for each stage that has any: `bank`, `dominance`, `decode`. A stage's
+    method may depend on its own field and the earlier ones only, since that is what decides which stages rerun. Its
+    model is a dataclass that `dinword.store.records` can write.
+    """
+
+    settings_type: ClassVar[type[Any]]
+    model_type: ClassVar[type[Any]]
+
+    def __init__(self, settings: S) -> None:
+        self.settings = settings
+
+    @property
+    def needs_noise(self) -> bool:
+        """Whether `train` is to be given the corpus's recordings of noise."""
+        return False
+
+    @abstractmethod
+    def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> M:
+        """Stage 3."""
+
+    @abstractmethod
+    def decode(self, model: M, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
+        """Stage 5: each utterance's words, which do not depend on the others. The caller applies the threshold."""
+
+    def stream(self, model: M, speaker: str, has_throat: bool) -> Stream | None:
+        """A live decoder. Without one, each speech period is given to `decode` as it ends."""
+        return None
+
+    def explain(self, model: M, utterance: Utterance, period: Period, word: str) -> Explanation | None:
+        """The best alignment of `word` with `period`, where the system can show one."""
+        return None
+
+
+class DominanceSystem(System[S, M]):
+    """A recogniser whose costly first half is a stage of its own."""
+
+    @abstractmethod
+    def dominance(self, model: M, utterance: Utterance, period: Period, task: Task) -> Dominance:
+        """Stage 4, for one period. It depends on `task.expect` alone."""
+
+    @abstractmethod
+    def match(self, model: M, speaker: str, dominance: Dominance, task: Task) -> Word:
+        """Stage 5, for one period."""
+
+    def decode(self, model: M, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
+        return [
+            [self.match(model, u.speaker, self.dominance(model, u, period, task), task) for period in u.periods]
+            for u in utterances
+        ]
+
+
+def best_word(vocabulary: Sequence[str], scores: Floats, period: Period, scale: float) -> Word:
+    """The word with the highest of the (word,) `scores`.
+
+    Its confidence is the logistic of its lead over the second, in units of `scale`. That is never under 0.5, so the
+    default threshold rejects nothing; it says how close the call was, not whether the word is in the vocabulary.
+    """
+    order = np.argsort(-scores, kind="stable")
+    best, second = scores[order[0]], scores[order[1]] if len(order) > 1 else -np.inf
+    lead = 0.0 if best == second else best - second
+    candidates = {word: float(score) for word, score in zip(vocabulary, scores, strict=True) if np.isfinite(score)}
+    return Word(vocabulary[order[0]], *period, float(1 / (1 + np.exp(-lead / scale))), candidates)

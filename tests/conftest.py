@@ -1,0 +1,24 @@
+import os
+
+# Tests run side by side, and their matrices are small: more threads would only contend.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session")
+def real_audio():
+    """The folder of real recordings, which the project does not ship."""
+    folder = Path(os.environ.get("DINWORD_AUDIO", CHECKOUT.parent / "shared" / "audio"))
+    if not folder.is_dir():
+        pytest.skip("real audio is absent: set DINWORD_AUDIO to its folder")
+    return folder
