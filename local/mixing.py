@@ -1,0 +1,56 @@
+"""Adding noise to speech at a stated signal-to-noise ratio. Speech levels are those of ITU-T P.56."""
+
+import numpy as np
+
+from dinword.arrays import Floats
+from dinword.dsp.levels import active_power
+from dinword.speech import Sound
+
+
+def padded(sound: Sound, before_s: float, after_s: float) -> Sound:
+    """`sound` between two silences."""
+    widths = round(before_s * sound.rate), round(after_s * sound.rate)
+    throat = None if sound.throat is None else _pad(sound.throat, widths)
+    return Sound(_pad(sound.air, widths), sound.rate, throat)
+
+
+def steady(speech: Floats, noise: Floats, rate: int, snr_db: float, rng: np.random.Generator) -> Floats:
+    """A random stretch of `noise`, as long as `speech` and `snr_db` below it. A short noise repeats."""
+    start = rng.integers(max(len(noise) - len(speech), 0) + 1)
+    stretch = noise.take(start + np.arange(len(speech)), mode="wrap") - noise.mean()
+    return _scaled(stretch, float(np.square(stretch).mean()), active_power(speech, rate), snr_db)
+
+
+def sudden(speech: Floats, event: Floats, rate: int, snr_db: float, shift_s: float = 0.0) -> Floats:
+    """Silence as long as `speech`, with `event` in it: `snr_db` below the speech by their active levels.
+
+    The event's centre of energy falls `shift_s` after that of the speech. What passes either end is lost.
+    """
+    event = event - event.mean()
+    start = _centre(speech) - _centre(event) + round(shift_s * rate)
+    placed = np.interp(np.arange(len(speech)) - start, np.arange(len(event)), event, left=0, right=0)
+    return _scaled(placed, active_power(event, rate), active_power(speech, rate), snr_db)
+
+
+def with_steady(sound: Sound, noise: Floats, snr_db: float, rng: np.random.Generator) -> Sound:
+    """`sound` with steady noise in its air channel."""
+    return Sound(sound.air + steady(sound.air, noise, sound.rate, snr_db, rng), sound.rate, sound.throat)
+
+
+def with_sudden(sound: Sound, event: Floats, snr_db: float, shift_s: float = 0.0) -> Sound:
+    """`sound` with one sudden noise in its air channel."""
+    return Sound(sound.air + sudden(sound.air, event, sound.rate, snr_db, shift_s), sound.rate, sound.throat)
+
+
+def _pad(samples: Floats, widths: tuple[int, int]) -> Floats:
+    return np.pad(samples - samples.mean(), widths)  # a DC offset would leave a step at each join
+
+
+def _centre(samples: Floats) -> int:
+    energy = np.square(samples - samples.mean(), dtype=np.float64)
+    return round(np.average(np.arange(len(samples)), weights=energy)) if energy.any() else len(samples) // 2
+
+
+def _scaled(noise: Floats, noise_power: float, speech_power: float, snr_db: float) -> Floats:
+    gain = np.sqrt(speech_power / noise_power / 10 ** (snr_db / 10)) if noise_power else 0.0
+    return (gain * noise).astype(np.float32)
