@@ -1,0 +1,103 @@
+"""Discrete word HMMs over the nearest centroid of each frame's 16 MFCCs: Masuda-Katsuse and Sugano's baseline."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from dinword.arrays import Floats, Ints
+from dinword.dsp import mfcc
+from dinword.dsp.cepstra import cepstra, cosine_basis
+from dinword.dsp.mel import band_edges_hz, mel_filters
+from dinword.enrolment.takes import Enrolment
+from dinword.hmm import discrete
+from dinword.hmm.discrete import Discrete
+from dinword.hmm.topology import Topology, word_graph
+from dinword.hmm.training import Example, baum_welch, flat_start, speaker_emissions, word_sizes
+from dinword.hmm.trellis import viterbi
+from dinword.settings import Count, Task
+from dinword.speech import Period, Utterance, Word
+from dinword.systems.base import System, best_word
+from dinword.systems.word_hmms import CONFIDENCE_SCALE, examples_of, trial_of
+
+MFCCS = 16  # c1 to c16: a spectrum's shape, without its level
+FRAMES_PER_CODE = 4  # a small enrolment gets a smaller codebook
+
+
+@dataclass(frozen=True)
+class Bank:
+    codes: Count
+    states: Count
+    iterations: Count
+
+
+@dataclass(frozen=True)
+class Settings:
+    bank: Bank
+
+
+@dataclass(frozen=True, eq=False)
+class DiscreteHmms:
+    """A codebook and word HMMs, with everyone's emissions and each enrolled speaker's own."""
+
+    rate: int
+    vocabulary: tuple[str, ...]
+    codebook: Floats  # (code, MFCCS)
+    topology: Topology
+    speakers: tuple[str, ...]
+    emissions: tuple[Discrete, ...]
+
+    def emissions_for(self, speaker: str) -> Discrete:
+        return self.emissions[self.speakers.index(speaker) if speaker in self.speakers else 0]
+
+
+def features(samples: Floats, rate: int) -> Floats:
+    """(frame, MFCCS)"""
+    return cepstra(mfcc.log_mel(mfcc.levelled(mfcc.spectra_of(samples, rate)), rate), 1 + MFCCS)[:, 1:]
+
+
+def centroid_envelopes(centroids: Floats, rate: int) -> tuple[Floats, Floats]:
+    """(code, MFCCS) to (code, band) log power per hertz, up to a gain, and the (band,) centres in hertz."""
+    log_mel = centroids @ cosine_basis(mfcc.BANDS, 1 + MFCCS)[:, 1:].T
+    return log_mel - np.log(mel_filters(rate, mfcc.BANDS).sum(axis=0)), band_edges_hz(rate, mfcc.BANDS)[1:-1]
+
+
+def train_discrete(enrolment: Enrolment, settings: Bank) -> DiscreteHmms:
+    spoken = examples_of(enrolment, partial(features, rate=enrolment.rate))
+    frames = np.concatenate([example.frames for example in spoken])
+    codebook = discrete.codebook(frames, min(settings.codes, len(frames) // FRAMES_PER_CODE))
+    examples = [Example(discrete.nearest(e.frames, codebook), e.loud, e.words, e.speaker) for e in spoken]
+    sizes = word_sizes(examples, len(enrolment.vocabulary), settings.states)
+    fit = partial(discrete.fit, sharing=discrete.neighbourly_sharing(codebook))
+    start = flat_start(sizes, discrete.flat(1 + sizes.sum(), len(codebook)), examples, fit)
+    model = baum_welch(start, examples, fit, settings.iterations)
+    return DiscreteHmms(
+        enrolment.rate, enrolment.vocabulary, codebook, model.topology, *speaker_emissions(model, examples)
+    )
+
+
+def word_of_codes(model: DiscreteHmms, speaker: str, codes: Ints, period: Period, task: Task) -> Word:
+    """The word that best explains one period's (frame,) codes, of which there must be at least one."""
+    graph = word_graph(model.topology, task.log_prior(model.vocabulary))
+    [search] = viterbi([trial_of(graph, model.topology, model.emissions_for(speaker).log_likelihoods(codes))])
+    scores = search.word_scores(-1, len(model.vocabulary)) / len(search.scores)
+    return best_word(model.vocabulary, scores, period, CONFIDENCE_SCALE)
+
+
+class Dhmm(System[Settings, DiscreteHmms]):
+    settings_type = Settings
+    model_type = DiscreteHmms
+
+    def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> DiscreteHmms:
+        return train_discrete(enrolment, self.settings.bank)
+
+    def decode(self, model: DiscreteHmms, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
+        def word_in(utterance: Utterance, period: Period) -> Word:
+            codes = discrete.nearest(features(utterance.signal.read(*period).air, model.rate), model.codebook)
+            return word_of_codes(model, utterance.speaker, codes, period, task)
+
+        return [[word_in(utterance, period) for period in utterance.periods] for utterance in utterances]
+
+
+SYSTEM = Dhmm
