@@ -1,10 +1,15 @@
 """Adding noise to speech at a stated signal-to-noise ratio. Speech levels are those of ITU-T P.56."""
 
+from pathlib import Path
+
 import numpy as np
+import soundfile
 
 from dinword.arrays import Floats
 from dinword.dsp.levels import active_power
 from dinword.speech import Sound
+
+PEAK = 0.9
 
 
 def padded(sound: Sound, before_s: float, after_s: float) -> Sound:
@@ -40,6 +45,14 @@ def with_steady(sound: Sound, noise: Floats, snr_db: float, rng: np.random.Gener
 def with_sudden(sound: Sound, event: Floats, snr_db: float, shift_s: float = 0.0) -> Sound:
     """`sound` with one sudden noise in its air channel."""
     return Sound(sound.air + sudden(sound.air, event, sound.rate, snr_db, shift_s), sound.rate, sound.throat)
+
+
+def write_sound(path: Path, sound: Sound) -> None:
+    """A 16-bit WAV file, air on the left and any throat signal on the right, each scaled so that it cannot clip."""
+    channels = np.column_stack([sound.air] if sound.throat is None else [sound.air, sound.throat])
+    peaks = np.abs(channels).max(axis=0, initial=0)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    soundfile.write(path, channels * (PEAK / np.where(peaks > 0, peaks, 1)), sound.rate, "PCM_16")
 
 
 def _pad(samples: Floats, widths: tuple[int, int]) -> Floats:

@@ -100,6 +100,7 @@ def recording(
     periods, end = [], 0
     for pause, sound in zip(pauses.tolist(), sounds, strict=False):
         start, end = end + pause, end + pause + sound.length
+        assert sound.throat is not None
         air[start:end] += sound.air
         throat[start:end] += sound.throat
         periods.append(Period(start / rate, end / rate))
@@ -180,7 +181,8 @@ def _filtered(source: Floats, response: np.ndarray, rate: int) -> Floats:
     size = 2 * (response.shape[1] - 1)
     filtered = np.fft.irfft(np.fft.rfft(pieces * np.hanning(2 * hop + 1)[:-1], size) * response)
     places = hop * np.arange(len(pieces))[:, None] + np.arange(size)
-    return np.bincount(places.ravel(), filtered.ravel())[hop // 2 :][: len(source)]
+    added = np.bincount(places.ravel(), filtered.ravel()).astype(float)
+    return added[hop // 2 :][: len(source)]
 
 
 def _coloured(length: int, rate: int, corner_hz: float, rng: np.random.Generator) -> Floats:
