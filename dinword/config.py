@@ -1,15 +1,25 @@
 """Reading the config. Its defaults, with their comments, are `conf/config.yaml`."""
 
 import copy
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from dinword import limits
+from dinword.errors import DinwordError, Faults, unknown
+from dinword.textfiles import read_lines, require_file
+
 _PACKAGE = Path(__file__).resolve().parent
-WORKFLOW = _PACKAGE.parent
+# The Snakefile, stages and conf lie inside an installed package, and beside the package in a checkout.
+WORKFLOW = _PACKAGE / "workflow" if (_PACKAGE / "workflow").is_dir() else _PACKAGE.parent
+
+FORMAT_VERSION = 1
+RUN_KEYS = ("corpora", "sets", "systems", "allow_commands", "workers", "shard_utterances", "report")
+_MOST_NODES = 100_000  # aliases can make a small file stand for an endless one
 
 Config = Mapping[str, Any]
 
@@ -18,14 +28,101 @@ Config = Mapping[str, Any]
 def defaults() -> Config:
     config: dict[str, Any] = {}
     for path in [WORKFLOW / "conf/config.yaml", *sorted((WORKFLOW / "conf/drafts").glob("*.yaml"))]:
-        config = merged(config, yaml.load(path.read_text(encoding="utf-8"), yaml.CSafeLoader) or {})
+        config = merged(config, parse(path.read_text(encoding="utf-8"), str(path)))
     return config
 
 
 def merged(base: Config, changes: Config) -> dict[str, Any]:
-    """`base` with `changes` laid over it, block by block."""
+    """`base` with `changes` laid over it, block by block. `expect` is one value, and is replaced whole."""
     result = copy.deepcopy(dict(base))
     for key, value in changes.items():
-        both_blocks = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        both_blocks = isinstance(value, Mapping) and isinstance(result.get(key), Mapping) and key != "expect"
         result[key] = merged(result[key], value) if both_blocks else copy.deepcopy(value)
     return result
+
+
+def overridden(config: Config, changes: Config, origin: str) -> dict[str, Any]:
+    """`merged`, for changes that a user wrote."""
+    version = str(changes.get("format_version", FORMAT_VERSION))
+    if version.isdecimal() and int(version) > FORMAT_VERSION:
+        raise DinwordError(f"{origin}: written for a newer release (format {version}). Upgrade dinword")
+    faults = Faults(f"{origin}: {unknown('config key', str(key), config)}" for key in changes if key not in config)
+    faults += [
+        f"{origin}: config key '{key}': expected a block of settings"
+        for key in changes
+        if isinstance(config.get(key), Mapping) and not isinstance(changes[key], Mapping) and key != "expect"
+    ]
+    faults.raise_any()
+    return merged(config, changes)
+
+
+def with_assignments(config: Config, assignments: Iterable[str]) -> Config:
+    """`config` after each KEY=VALUE, where dots in the key lead into blocks and the value is YAML."""
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals:
+            raise DinwordError(f"--config: expected KEY=VALUE, but found '{assignment}'")
+        changes = parse(f"value: {text}", f"--config {key}")["value"]
+        for name in reversed(key.split(".")):
+            changes = {name: changes}
+        config = overridden(config, changes, "--config")
+    return config
+
+
+def local_files(directory: Path) -> list[Path]:
+    """The `config.yaml` of a data dir's corpus and its own, where they exist, the more specific last."""
+    corpus = [directory.parent] if (directory.parent / "train").is_dir() else []
+    return [each / "config.yaml" for each in (*corpus, directory) if os.path.lexists(each / "config.yaml")]
+
+
+def for_directory(config: Config, directory: Path) -> Config:
+    """`config` as it holds in a data dir."""
+    for path in local_files(directory):
+        changes = read_config(path)
+        if forbidden := [key for key in changes if key in RUN_KEYS]:
+            raise DinwordError(
+                *(f"{path}: a data dir cannot set '{key}'; give it to the run with --config" for key in forbidden)
+            )
+        config = overridden(config, changes, str(path))
+    return config
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    require_file(path)
+    if path.stat().st_size > limits.CONFIG_BYTES:
+        raise DinwordError(f"{path}: larger than the limit of {limits.CONFIG_BYTES:,} bytes for a config")
+    lines = (line.replace("\u00a0", " ").expandtabs() for _, line in read_lines(path))
+    return parse("\n".join(lines), str(path))
+
+
+def parse(text: str, origin: str) -> dict[str, Any]:
+    """YAML as blocks, lists and text alone. No tag builds an object, and the words `yes` and `no` stay words."""
+    budget = iter(range(_MOST_NODES))
+
+    def plain(node: yaml.Node) -> Any:
+        place = f"{origin}:{node.start_mark.line + 1}"
+        if next(budget, None) is None:
+            raise DinwordError(f"{place}: past the limit of {_MOST_NODES:,} values")
+        if not node.tag.endswith((":str", ":seq", ":map")):
+            raise DinwordError(f"{place}: YAML tags such as '{node.tag}' are not allowed")
+        if isinstance(node, yaml.ScalarNode):
+            return node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [plain(item) for item in node.value]
+        block = {}
+        for key, value in node.value:
+            if (name := str(plain(key))) in block:
+                raise DinwordError(f"{origin}:{key.start_mark.line + 1}: the key '{name}' is repeated")
+            block[name] = plain(value)
+        return block
+
+    try:
+        root = yaml.compose(text, yaml.BaseLoader)
+        config = {} if root is None else plain(root) or {}
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        line = f":{mark.line + 1}" if mark else ""
+        raise DinwordError(f"{origin}{line}: not valid YAML: {getattr(error, 'problem', error)}") from None
+    if not isinstance(config, dict):
+        raise DinwordError(f"{origin}:1: expected lines of 'key: value', with a blank after the colon")
+    return config

@@ -2,15 +2,16 @@
 
 import dataclasses
 import typing
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
 import numpy as np
 
 from dinword.arrays import Floats
-from dinword.errors import DinwordError, unknown
+from dinword.errors import DinwordError, Faults, unknown
 from dinword.speech import word_key
 
 T = TypeVar("T")
@@ -27,6 +28,8 @@ Grammar = Literal["word", "loop"]
 Channels = Literal["auto", "air_throat", "throat_air", "mix", "left", "right"]
 
 OTHER_WORDS = "*"
+_TRUTH = {"yes": True, "on": True, "no": False, "off": False}
+_hints: Callable[[Any], dict[str, Any]] = cache(partial(typing.get_type_hints, include_extras=True))
 
 
 @dataclass(frozen=True)
@@ -64,36 +67,53 @@ class Task:
 
 def typed(schema: type[T], values: Mapping[str, Any], key: str = "") -> T:
     """`values` as an instance of the dataclass `schema`. `key` is their place in the config, for messages."""
-    if misspelt := list(_unknown_keys(schema, values, key)):
-        raise DinwordError(*misspelt)
-    try:
-        return msgspec.convert(values, schema, strict=False)  # Snakemake hands nested numbers over as text
-    except msgspec.ValidationError as error:
-        cause, _, place = str(error).partition(" - at `$")
-        name = (key + place.rstrip("`")).lstrip(".")
-        raise DinwordError(f"config key '{name}': {cause}{_choices(schema, place.rstrip('`'))}") from None
+    faults = Faults()
+    settings: T = _convert(schema, values, key, faults)
+    faults.raise_any()
+    return settings
 
 
 def picked(schema: type[T], config: Mapping[str, Any]) -> T:
     """The top-level keys of `config` that `schema` names, as an instance of it."""
-    return typed(schema, {name: config[name] for name in typing.get_type_hints(schema)})
+    return typed(schema, {name: config[name] for name in _hints(schema)})
 
 
-def _unknown_keys(schema: Any, values: Any, key: str) -> Iterator[str]:
-    if not (dataclasses.is_dataclass(schema) and isinstance(values, Mapping)):
-        return
-    fields = typing.get_type_hints(schema)
-    prefix = f"{key}." if key else ""
-    for name, value in values.items():
-        if name in fields:
-            yield from _unknown_keys(fields[name], value, prefix + name)
+def _convert(hint: Any, value: Any, key: str, faults: Faults) -> Any:
+    if dataclasses.is_dataclass(hint) and isinstance(value, Mapping):
+        return _convert_block(hint, value, f"{key}." if key else "", faults)
+    try:
+        return msgspec.convert(_as_meant(hint, value), hint, strict=False)  # not strict, as numbers arrive as text
+    except msgspec.ValidationError as error:
+        if typing.get_origin(hint) is Literal:
+            choices = [str(choice) for choice in typing.get_args(hint)]
+            faults.append(f"config key '{key}': {unknown('value', str(value), choices)}, of {', '.join(choices)}")
         else:
-            yield unknown("config key", f"{prefix}{name}", (prefix + field for field in fields))
+            faults.append(f"config key '{key}': {value!r:.100} will not do. {error}")
+        return None
 
 
-def _choices(schema: Any, place: str) -> str:
-    for name in place.split(".")[1:]:
-        schema = typing.get_type_hints(schema).get(name) if dataclasses.is_dataclass(schema) else None
-    if typing.get_origin(schema) is not Literal:
-        return ""
-    return "; choose from " + ", ".join(map(str, typing.get_args(schema)))
+def _convert_block(schema: Any, values: Mapping[str, Any], prefix: str, faults: Faults) -> Any:
+    hints, known_faults = _hints(schema), len(faults)
+    names = [prefix + name for name in hints]
+    faults += [unknown("config key", f"{prefix}{name}", names) for name in values if name not in hints]
+    faults += [f"config key '{prefix}{name}' is missing" for name in hints if name not in values]
+    fields = {name: _convert(hints[name], values[name], prefix + name, faults) for name in hints if name in values}
+    return schema(**fields) if len(faults) == known_faults else None
+
+
+def _as_meant(hint: Any, value: Any) -> Any:
+    """Allow for the ways in which people write a value."""
+    origin = typing.get_origin(hint)
+    spelt = value.lower() if isinstance(value, str) else None
+    if hint is bool and spelt in _TRUTH:
+        return _TRUTH[spelt]
+    if type(None) in typing.get_args(hint) and spelt in ("", "~"):
+        return None
+    if origin is Literal:
+        return {str(choice).lower(): choice for choice in typing.get_args(hint)}.get(str(value).lower(), value)
+    if origin not in (tuple, dict) or isinstance(value, Mapping):
+        return value
+    items = value if isinstance(value, list | tuple) else [] if value in ("", None) else [value]
+    if origin is dict:
+        return dict.fromkeys(map(str, items), 1)
+    return [str(item) for item in items] if typing.get_args(hint)[0] is str else items

@@ -9,6 +9,8 @@ import numpy as np
 from dinword.arrays import Floats, Ints
 from dinword.dsp.envelopes import Envelopes
 
+PHRASE_S = 15  # training on a phrase costs its frames times its states
+
 
 @dataclass(frozen=True, eq=False)
 class Take:
@@ -48,11 +50,17 @@ class Enrolment:
         return tuple(sorted({take.word for take in self.takes}))
 
     def phrases(self) -> list[Phrase]:
-        """The takes joined again into the utterances that they were cut from."""
-        groups = (list(takes) for _, takes in groupby(self.takes, lambda take: (take.speaker, take.source)))
+        """The takes joined again into the utterances that they were cut from; a long one, into several."""
+        runs: list[list[Take]] = []
+        for _, takes in groupby(self.takes, lambda take: (take.speaker, take.source)):
+            runs.append([])
+            for take in takes:
+                if sum(len(each.samples) for each in runs[-1]) > PHRASE_S * self.rate:
+                    runs.append([])
+                runs[-1].append(take)
         return [
-            Phrase(tuple(take.word for take in takes), takes[0].speaker, np.concatenate([t.samples for t in takes]))
-            for takes in groups
+            Phrase(tuple(take.word for take in run), run[0].speaker, np.concatenate([take.samples for take in run]))
+            for run in runs
         ]
 
 

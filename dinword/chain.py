@@ -1,0 +1,110 @@
+"""The steps from files to words. The pipeline, the command line and the API are all made of these."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dinword.arrays import Floats
+from dinword.config import Config, for_directory
+from dinword.corpus.datadir import Entry, read_data_dir
+from dinword.dsp.endpoints import SegmentSettings, find_periods
+from dinword.dsp.frames import FRAME_S
+from dinword.enrolment.sources import analysis_rate, enrol, list_source, read_said
+from dinword.enrolment.takes import Enrolment
+from dinword.errors import DinwordError, Faults
+from dinword.intake import opened_entries
+from dinword.settings import Grammar, Reading, Task, picked, typed
+from dinword.speech import Period, Signal, Utterance, Word
+from dinword.systems.base import System
+
+SEGMENTATION_HZ = 8000  # one rate for all, so that periods depend on neither the file's rate nor the enrolment's
+BATCH = 32  # utterances that a system is given at once
+
+
+@dataclass(frozen=True)
+class LoadedSet:
+    """A whole test set in memory, for experiments."""
+
+    ids: list[str]
+    utterances: list[Utterance]
+    texts: list[tuple[str, ...]]
+    task: Task
+
+
+def segment_settings(config: Config) -> SegmentSettings:
+    return typed(SegmentSettings, config["segment"], "segment")
+
+
+def enrol_dir(directory: Path, config: Config, kept: Enrolment | None = None) -> Enrolment:
+    """The takes of a data dir or a folder of words."""
+    config = for_directory(config, directory)
+    reading, faults = picked(Reading, config), Faults()
+    said = read_said(list_source(directory, reading, faults), reading, faults)
+    return enrol(said, segment_settings(config), faults, kept)
+
+
+def read_noises(directory: Path, config: Config, rate: int) -> list[Floats]:
+    """The recordings of a corpus's `noise` dir."""
+    if not directory.is_dir():
+        raise DinwordError(
+            f"{directory}: no such directory. This system learns from recordings of the noise: list some in "
+            f"{directory / 'wav.scp'}, or leave the system out"
+        )
+    entries, reading = _entries(directory, for_directory(config, directory))
+    return [opened.signal(entry, rate).read().air for entry, opened in opened_entries(entries, reading.channels)]
+
+
+def is_blank(signal: Signal) -> bool:
+    """Whether it is digital silence or shorter than a frame, and so holds no word under any grammar."""
+    return signal.duration_s < FRAME_S or not any(np.ptp(block.air) for block in signal.blocks())
+
+
+def periods_of(signal: Signal, settings: SegmentSettings, grammar: Grammar) -> tuple[Period, ...]:
+    """Stage 1, for a signal at SEGMENTATION_HZ."""
+    return () if is_blank(signal) else find_periods(signal, settings, grammar == "word")
+
+
+def utterances(entries: Iterable[Entry], config: Config, rate: int) -> Iterator[Utterance]:
+    """The entries, segmented and ready to be decoded at `rate`."""
+    settings, task, reading = segment_settings(config), picked(Task, config), picked(Reading, config)
+    for entry, opened in opened_entries(entries, reading.channels):
+        periods = periods_of(opened.signal(entry, SEGMENTATION_HZ), settings, task.grammar)
+        yield Utterance(opened.signal(entry, rate), periods, entry.speaker)
+
+
+def decode(system: System[Any, Any], model: Any, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
+    words: list[list[Word]] = [[] for _ in utterances]
+    audible = [index for index, utterance in enumerate(utterances) if not is_blank(utterance.signal)]
+    for start in range(0, len(audible), BATCH):
+        batch = audible[start : start + BATCH]
+        for index, found in zip(batch, system.decode(model, [utterances[i] for i in batch], task), strict=True):
+            words[index] = accepted(found, task)
+    return words
+
+
+def accepted(words: Iterable[Word], task: Task) -> list[Word]:
+    return [word for word in words if task.grammar == "word" or word.confidence >= task.threshold]
+
+
+def load_set(directory: Path, config: Config, rate: int | None = None) -> LoadedSet:
+    """A test set, at `rate` or else at that of the enrolment beside it."""
+    rate = rate or corpus_rate(directory.parent, config)
+    config = for_directory(config, directory)
+    entries, _ = _entries(directory, config)
+    ids, texts = [entry.id for entry in entries], [entry.words or () for entry in entries]
+    return LoadedSet(ids, list(utterances(entries, config, rate)), texts, picked(Task, config))
+
+
+def corpus_rate(corpus: Path, config: Config) -> int:
+    reading, faults = picked(Reading, for_directory(config, corpus / "train")), Faults()
+    return analysis_rate(read_said(list_source(corpus / "train", reading, faults), reading, faults))
+
+
+def _entries(directory: Path, config: Config) -> tuple[list[Entry], Reading]:
+    reading, faults = picked(Reading, config), Faults()
+    entries = read_data_dir(directory, reading, faults)
+    faults.raise_any()
+    return entries, reading

@@ -1,0 +1,45 @@
+"""A folder of words: `WORD/*.wav`, `WORD.wav`, or both."""
+
+from pathlib import Path
+
+from dinword.corpus.datadir import Entry, Recording
+from dinword.corpus.tables import composed
+from dinword.errors import DinwordError, warn
+
+# Endings that cannot be read are here too, so that such a take gets a message and is not passed over.
+AUDIO_SUFFIXES = frozenset(
+    {".aac", ".aif", ".aifc", ".aiff", ".amr", ".au", ".caf", ".flac", ".m4a", ".mp3", ".mp4", ".oga", ".ogg", ".opus"}
+    | {".rf64", ".sph", ".w64", ".wav", ".wave", ".webm", ".wma", ".3gp"}
+)
+_LEFT_BY_SYSTEMS = frozenset({"__MACOSX", "Thumbs.db", "desktop.ini", "@eaDir"})
+
+
+def read_folder(folder: Path) -> list[Entry]:
+    """An entry for each take, whose id is its path inside the folder."""
+    entries = []
+    for child in _visible(folder):
+        paths = _audio_below(child)
+        if not paths:
+            warn("not a take", f"{child} holds no audio, and is passed over")
+        for path in paths:
+            word = " ".join(composed(child.name if child.is_dir() else child.stem).split())
+            if any("\ud800" <= letter <= "\udfff" for letter in word):
+                raise DinwordError(f"{str(child)!a}: the name is not UTF-8, so it cannot be a word; rename it")
+            name = path.relative_to(folder).as_posix().encode(errors="replace").decode()
+            entries.append(Entry(name, Recording(name, path), words=(word,)))
+    if not entries:
+        raise DinwordError(f"{folder}: found neither wav.scp, nor audio files named WORD.wav or WORD/*.wav")
+    return entries
+
+
+def _visible(folder: Path) -> list[Path]:
+    try:
+        return sorted(p for p in folder.iterdir() if not p.name.startswith(".") and p.name not in _LEFT_BY_SYSTEMS)
+    except OSError as error:
+        raise DinwordError(f"{folder}: {error.strerror}") from None
+
+
+def _audio_below(path: Path, depth: int = 2) -> list[Path]:
+    if path.is_dir():
+        return [found for child in _visible(path) for found in _audio_below(child, depth - 1)] if depth else []
+    return [path] if path.suffix.lower() in AUDIO_SUFFIXES else []

@@ -1,0 +1,107 @@
+"""Reading what is to be enrolled, and choosing the rate at which it is analysed."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from dinword import limits
+from dinword.corpus.datadir import Entry, read_data_dir
+from dinword.corpus.folder import read_folder
+from dinword.dsp.endpoints import SegmentSettings
+from dinword.enrolment.cutting import Said, cut_takes
+from dinword.enrolment.takes import Enrolment, Take
+from dinword.errors import DinwordError, Faults
+from dinword.intake import OpenRecording, by_recording, located, resampled
+from dinword.settings import Reading
+from dinword.speech import Sound, word_key
+
+WIDE_HZ, NARROW_HZ = 16000, 8000
+EMPTY_BAND = 1e-7  # the share of power above 4.4 kHz under which a recording was once narrow
+
+
+def list_source(source: Path, reading: Reading, faults: Faults) -> list[Entry]:
+    """The entries of a data dir or of a folder of words, provided that they have words."""
+    if not source.is_dir():
+        raise DinwordError(f"{source}: {'not a' if source.exists() else 'no such'} directory")
+    if not any((source / name).exists() for name in ("wav.scp", "wav.scp.txt")):
+        return read_folder(source)
+    entries = read_data_dir(source, reading, faults)
+    if not (source / "text").exists():
+        faults.append(f"{source / 'text'}: no such file; an enrolment needs the words of each utterance")
+    faults += [f"{source / 'text'}: '{e.id}' has no word, so it cannot be enrolled" for e in entries if e.words == ()]
+    return [entry for entry in entries if entry.words]
+
+
+def read_said(entries: Sequence[Entry], reading: Reading, faults: Faults) -> list[Said]:
+    """The entries' audio, each at the wide rate unless its file is narrower."""
+    require_vocabulary([word for entry in entries for word in entry.words or ()])
+    said = []
+    for recording, group in by_recording(entries):
+        with faults.gather():
+            opened = OpenRecording(recording, reading.channels)
+            for entry in group:
+                with faults.gather():
+                    said.append(_said(entry, opened))
+            opened.inspect()
+    return said
+
+
+def enrol(said: Sequence[Said], settings: SegmentSettings, faults: Faults, kept: Enrolment | None = None) -> Enrolment:
+    """Cut `said` into takes, beside any `kept` ones, and raise every fault that was gathered on the way."""
+    rate = kept.rate if kept else analysis_rate(said)
+    old = kept.takes if kept else ()
+    spellings: dict[str, str] = {}
+    for word in [take.word for take in old] + sorted(word for each in said for word in each.words):
+        spellings.setdefault(word_key(word), word)
+    require_vocabulary(list(spellings))
+    ready = [
+        replace(each, sound=at_rate(each.sound, rate), words=tuple(spellings[word_key(word)] for word in each.words))
+        for each in said
+    ]
+    takes: list[Take] = []
+    with faults.gather():
+        takes = cut_takes(ready, settings) if ready else []
+    faults.raise_any()
+    if not takes:
+        raise DinwordError("there is no take to enrol")
+    return Enrolment(rate, (*old, *takes))
+
+
+def require_vocabulary(words: Sequence[str]) -> None:
+    if (size := len({word_key(word) for word in words})) > limits.VOCABULARY:
+        raise DinwordError(f"the vocabulary of {size:,} words is past the limit of {limits.VOCABULARY:,}")
+
+
+def at_rate(sound: Sound, rate: int) -> Sound:
+    throat = None if sound.throat is None else resampled(sound.throat, sound.rate, rate)
+    return Sound(resampled(sound.air, sound.rate, rate), rate, throat)
+
+
+def _said(entry: Entry, opened: OpenRecording) -> Said:
+    origin = located(entry.place, opened.file.name)
+    signal = opened.signal(entry, WIDE_HZ if opened.file.rate >= WIDE_HZ else NARROW_HZ)
+    if signal.duration_s > limits.ENROLMENT_RECORDING_S:
+        raise DinwordError(f"{origin}: longer than the limit of {limits.ENROLMENT_RECORDING_S} s for an enrolment")
+    blocks = list(signal.blocks()) or [signal.read()]  # in blocks, since the file's own rate may be far higher
+    throat = (
+        np.concatenate([block.throat for block in blocks if block.throat is not None]) if signal.has_throat else None
+    )
+    sound = Sound(np.concatenate([block.air for block in blocks]), signal.rate, throat)
+    return Said(entry.id, origin, entry.speaker, entry.words or (), sound)
+
+
+def analysis_rate(said: Sequence[Said]) -> int:
+    if not said or any(each.sound.rate < WIDE_HZ for each in said):
+        return NARROW_HZ
+    return NARROW_HZ if np.median([_high_share(each.sound) for each in said]) < EMPTY_BAND else WIDE_HZ
+
+
+def _high_share(sound: Sound) -> float:
+    """The share of the power that lies above what the narrow rate carries."""
+    air = sound.air[: 30 * sound.rate].astype(np.float64)
+    if len(air) < 2:
+        return 0.0
+    power = np.abs(np.fft.rfft((air - air.mean()) * np.hanning(len(air)))) ** 2
+    return float(power[np.fft.rfftfreq(len(air), 1 / sound.rate) > 0.55 * NARROW_HZ].sum() / (power.sum() or 1))

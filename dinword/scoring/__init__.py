@@ -1,0 +1,5 @@
+"""Word errors, and Kaldi's files of them."""
+
+from dinword.scoring.alignment import accuracy
+
+__all__ = ["accuracy"]

@@ -1,0 +1,87 @@
+"""Writing a file whole or not at all, and opening HDF5 files that may come from anywhere."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+
+from dinword.errors import DinwordError
+from dinword.textfiles import require_file
+
+FORMAT_VERSION = 1
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_LARGEST_INFLATION = 1100  # what deflate can reach; a dataset that claims more is not all there
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path, which becomes `path` only if the block ends well."""
+    target = path.resolve()
+    partial = target.with_name(f".{secrets.token_hex(6)}.partial")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield partial
+        with partial.open("rb") as file:
+            os.fsync(file.fileno())
+        partial.replace(target)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise DinwordError(f"{path}: cannot be written: {cause}") from None
+    finally:
+        if os.path.lexists(partial):
+            partial.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as partial:
+        partial.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+@contextmanager
+def writing(path: Path, kind: str) -> Iterator[h5py.File]:
+    # Through a Python file, a full disk is an OSError, and no HDF5 lock is taken, which would fail on NFS.
+    with replacing(path) as partial, partial.open("w+b") as raw, h5py.File(raw, "w", libver=("v110", "v110")) as file:
+        file.attrs["format"] = f"dinword {kind}".encode()
+        file.attrs["format_version"] = FORMAT_VERSION
+        yield file
+
+
+@contextmanager
+def reading(path: Path, kind: str) -> Iterator[h5py.File]:
+    """Any failure to read, inside the block too, is reported as damage."""
+    require_file(path)
+    foreign = DinwordError(f"{path}: a foreign file, not a dinword {kind} file")
+    try:
+        with path.open("rb") as raw:
+            if not _SIGNATURE.startswith(raw.read(len(_SIGNATURE))):
+                raise foreign
+        with h5py.File(path, "r", locking=False) as file:
+            if "format" not in file.attrs or str(file.attrs["format"]) != f"dinword {kind}":
+                raise foreign
+            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+                raise DinwordError(
+                    f"{path}: written by a newer release (format {version}; this one reads up to {FORMAT_VERSION}). "
+                    "Upgrade dinword"
+                )
+            yield file
+    except PermissionError as error:
+        raise DinwordError(f"{path}: {error.strerror}") from None
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError) as error:
+        raise DinwordError(f"{path}: the file is damaged ({error})") from None
+
+
+def member(group: h5py.Group, name: str) -> h5py.Group | h5py.Dataset:
+    """`group[name]`, provided that it lies in this very file and is all there."""
+    link = group.get(name, getlink=True)
+    if not isinstance(link, h5py.HardLink):
+        raise KeyError(f"'{name}' is {'missing' if link is None else 'a link, and links are not followed'}")
+    item = group[name]
+    if isinstance(item, h5py.Dataset):
+        if item.is_virtual or item.external:
+            raise ValueError(f"'{name}' is a link to another file, and links are not followed")
+        if item.nbytes > _LARGEST_INFLATION * item.id.get_storage_size():
+            raise ValueError(f"'{name}' claims more than the file holds")
+    return item
