@@ -18,6 +18,7 @@ from dinword.settings import Count, Positive
 
 FRAMES_PER_STATE = 2.5  # a word too short to give each state this many has fewer states
 STAY_RANGE = (0.3, 0.95)  # a few takes are no proof that a state is never held, or never left
+QUIET_BONUS = 5.0  # in log likelihood, for silence in a quiet frame: else words learn the breaths around them
 PRIOR_FRAMES = 10.0
 PRIOR_VARIANCE = 0.5  # of the variance of all frames
 LEAST_VARIANCE = 1e-3  # for a feature that never varies
@@ -85,7 +86,7 @@ def flat_start(sizes: Ints, flat: E, examples: Sequence[Example], fit: Callable[
     counts = flat.no_counts()
     for example in examples:
         speech, quiet = np.flatnonzero(example.loud), np.flatnonzero(~example.loud)
-        chain = np.concatenate([topology.states_of(word) for word in example.words] or [[SILENCE]])
+        chain = np.concatenate([topology.states_of(word) for word in example.words] or [np.array([SILENCE])])
         speech = speech[slowed(len(speech), len(chain))] if len(speech) else speech
         path = np.append(
             chain[np.arange(len(speech)) * len(chain) // max(len(speech), 1)], np.full(len(quiet), SILENCE)
@@ -106,8 +107,10 @@ def transcript_trials(
             states, renumbered = np.unique(graph.states, return_inverse=True)
             graphs[example.words] = states, replace(graph, states=renumbered)
         states, graph = graphs[example.words]
-        frames = example.frames[slowed(len(example.frames), topology.fewest_frames(example.words))]
-        yield frames, states, Trial(graph, emissions.log_likelihoods(frames, states).astype(np.float64))
+        at = slowed(len(example.frames), topology.fewest_frames(example.words))
+        log_likelihoods = emissions.log_likelihoods(example.frames[at], states).astype(np.float64)
+        log_likelihoods[~example.loud[at], SILENCE] += QUIET_BONUS
+        yield example.frames[at], states, Trial(graph, log_likelihoods)
 
 
 def expect(topology: Topology, emissions: Emissions, examples: Sequence[Example]) -> Counts:
