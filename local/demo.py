@@ -20,7 +20,8 @@ WORD_SETS: dict[str, tuple[synthesis.NoiseKind, int] | None] = {
     "fan10": ("fan", 10),
     "factory0": ("factory", 0),
 }
-TAPES, TAPE_SNR_DB = 3, 5
+TAPE_SET, TAPES, TAPE_SNR_DB = "tape5", 3, 5
+TEST_SETS: tuple[str, ...] = (*WORD_SETS, TAPE_SET)
 
 Utterance = tuple[Sequence[str], Sound]
 
@@ -40,8 +41,8 @@ def write_demo(out: Path) -> None:
 
     strings = [rng.permutation(synthesis.WORDS)[:4].tolist() for _ in range(TAPES)]
     tapes = [(words, synthesis.recording(words, take=100 + n, pause_s=0.6)[0]) for n, words in enumerate(strings)]
-    _write_set(out / "tape5", _noisy(tapes, "factory", TAPE_SNR_DB, rng))
-    _write_config(out / "tape5", {"grammar": "loop", "snr_db": TAPE_SNR_DB})
+    _write_set(out / TAPE_SET, _noisy(tapes, "factory", TAPE_SNR_DB, rng))
+    _write_config(out / TAPE_SET, {"grammar": "loop", "snr_db": TAPE_SNR_DB})
 
 
 def _words(takes: range) -> list[Utterance]:

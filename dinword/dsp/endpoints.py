@@ -1,64 +1,183 @@
-"""Speech periods, from the throat signal where there is one and from the air signal otherwise."""
+"""Speech periods, from the throat signal where there is one and from the air signal otherwise.
 
-from dataclasses import dataclass
+Voiced frames with no pause between them are the core of a period. It grows outwards over whatever is heard next to
+it, and is then padded for the sounds that a throat microphone misses or that the noise hides.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from dinword import limits
-from dinword.arrays import Floats
-from dinword.dsp.frames import FRAME_S, HOP_S, Framer, decibels, frame_power
+from dinword.arrays import Bools, Ints
+from dinword.dsp.activity import NO_CUES, AirMeter, Cues, ThroatMeter, whole_air_cues, whole_throat_cues
+from dinword.dsp.frames import HOP_S
+from dinword.dsp.voicing import WINDOW_S
 from dinword.settings import NonNegative, Positive
 from dinword.speech import Period, Signal, Sound
+
+LEAST_VOICE = 0.6
+SURE_VOICE = 1.5
+FAINTEST_WORD = 2.0
+CORE_SHARE = 0.2  # of the period's strongest evidence of a voice
+CORE_RANGE_DB = 25.0
+REACH_FRAMES = 42  # how far a period may grow from its core
+CLOSURE_FRAMES = (10, 15)  # the longest silence inside a word, before and after its core
+CLICK_FRAMES = 5
+HIDDEN_S_PER_DB = (0.002, 0.004)  # how slowly a word rises out of the noise, and sinks into it
+LONGEST_CORE_FRAMES = round((limits.WORD_S - 1) / HOP_S)
+SHORT_S = 3.0  # a signal no longer than this is judged as a whole, since there is no noise to track
 
 
 @dataclass(frozen=True)
 class SegmentSettings:
     pause_s: Positive
     shortest_s: NonNegative
+    range_db: Positive
     pad_s: NonNegative
 
 
-class PeriodFinder:
-    """Finds the periods of a stream."""
-
-    def __init__(self, rate: int, has_throat: bool, settings: SegmentSettings) -> None:
-        self._rate, self._settings, self._framer = rate, settings, Framer(rate)
-        self._rise_db = 12 if has_throat else 5
-        self._past: Floats = np.zeros(0)
-        self._frame = self._samples = 0
-        self._open: list[int] = []
-
-    def push(self, sound: Sound) -> list[Period]:
-        self._samples += sound.length
-        samples = self._framer.push(sound.air if sound.throat is None else sound.throat)
-        periods = []
-        for level in decibels(frame_power(samples, self._rate)):
-            self._past = np.append(self._past[-150:], level)
-            if level > max(self._past.min() + self._rise_db, self._past.max() - 30):
-                self._open.append(self._frame)
-            self._frame += 1
-            if self._open and (
-                (self._frame - self._open[-1]) * HOP_S > self._settings.pause_s
-                or (self._frame - self._open[0]) * HOP_S > limits.WORD_S - 1
-            ):
-                periods += self.finish()
-        return periods
-
-    def finish(self) -> list[Period]:
-        active, self._open, pad_s = self._open, [], self._settings.pad_s
-        if not active or len(active) * HOP_S < self._settings.shortest_s:
-            return []
-        end_s = min(active[-1] * HOP_S + FRAME_S + pad_s, self._samples / self._rate)
-        return [Period(round(max(active[0] * HOP_S - pad_s, 0), 3), round(end_s, 3))]
+class Found(NamedTuple):
+    period: Period
+    weight: float  # all its evidence of a voice
 
 
 def find_periods(signal: Signal, settings: SegmentSettings, single: bool) -> tuple[Period, ...]:
-    """The speech periods; if `single`, only the likeliest."""
-    finder = PeriodFinder(signal.rate, signal.has_throat, settings)
-    periods = [period for block in signal.blocks() for period in finder.push(block)] + finder.finish()
+    """The speech periods. If `single`, exactly one: the likeliest word, or failing that the whole signal."""
+    found = _in_whole(signal.read(), settings, single) if signal.duration_s <= SHORT_S else _in_stream(signal, settings)
     if not single:
-        return tuple(periods)
-    whole = Period(0.0, round(min(signal.duration_s, limits.WORD_S), 3))
-    if not periods or signal.duration_s < 0.7:
-        return (whole,)
-    return (max(periods, key=lambda period: period.end_s - period.start_s),)
+        return tuple(one.period for one in found)
+    best = max(found, key=lambda one: one.weight, default=None)
+    return (best.period if best else _rounded(0, min(signal.duration_s, limits.WORD_S)),)
+
+
+class PeriodFinder:
+    """The periods of a stream, each given `pause_s` after its last voiced frame, whatever the size of the chunks."""
+
+    def __init__(self, rate: int, has_throat: bool, settings: SegmentSettings) -> None:
+        self._meter = ThroatMeter(rate) if has_throat else AirMeter(rate)
+        self._joiner = Joiner(settings, has_throat)
+        self._rate, self._samples = rate, 0
+
+    def push(self, sound: Sound) -> list[Period]:
+        """The periods that `sound` closes."""
+        return [one.period for one in self.found_in(sound)]
+
+    def finish(self) -> list[Period]:
+        """The period that was still open when the stream ended, if there is one."""
+        return [one.period for one in self.found_at_end()]
+
+    def found_in(self, sound: Sound) -> list[Found]:
+        self._samples += sound.length
+        return self._joiner.push(self._meter.push(sound))
+
+    def found_at_end(self) -> list[Found]:
+        return self._joiner.push(NO_CUES, self._samples / self._rate)
+
+
+class Joiner:
+    """Joins frames into periods, and keeps only the frames that a later period may need."""
+
+    def __init__(self, settings: SegmentSettings, has_throat: bool) -> None:
+        self._settings, self._has_throat = settings, has_throat
+        self._pause = min(max(round(settings.pause_s / HOP_S), 1), LONGEST_CORE_FRAMES)
+        self._reach = min(REACH_FRAMES, self._pause)
+        self._cues = NO_CUES
+        self._dropped = 0  # frames before those in `_cues`
+        self._judged = 0  # frames of `_cues` whose voice has been dealt with
+        self._last_end_s = 0.0
+
+    def push(self, cues: Cues, duration_s: float = np.inf) -> list[Found]:
+        """The periods that are now closed. Giving the signal's `duration_s` closes them all."""
+        self._cues = self._cues.then(cues)
+        count = len(self._cues.voice)
+        found, still_open = [], count
+        for group in _groups(
+            self._judged + np.flatnonzero(self._cues.voice[self._judged :] > LEAST_VOICE), self._pause
+        ):
+            if duration_s == np.inf and count - group[-1] <= self._pause:
+                still_open = group[0]
+                break
+            found += [self._outline(core, duration_s) for core in self._cores(group)]
+        drop = max(still_open - self._reach, 0)
+        self._cues, self._dropped, self._judged = self._cues.part(drop), self._dropped + drop, still_open - drop
+        return found
+
+    def _cores(self, group: Ints) -> list[Ints]:
+        """What is left of a group without the frames that are weak beside its best: echo, breath, far voices."""
+        voice, level_db = self._cues.voice[group], self._cues.level_db[group]
+        strong = voice >= min(CORE_SHARE * voice.max(), SURE_VOICE)
+        strong &= level_db >= level_db[strong].max() - CORE_RANGE_DB
+        return [core for core in _groups(group[strong], self._pause) if len(core) * HOP_S >= self._settings.shortest_s]
+
+    def _outline(self, core: Ints, duration_s: float) -> Found:
+        cues, first, last = self._cues, int(core[0]), int(core[-1])
+        peak_db, noise_db = float(cues.level_db[core].max()), float(cues.noise_db[first])
+        heard = cues.heard & (cues.level_db > peak_db - self._settings.range_db)
+        first -= _growth(heard[:first][::-1], self._reach, CLOSURE_FRAMES[0])
+        last += _growth(heard[last + 1 :], self._reach, CLOSURE_FRAMES[1])
+        hidden_db = max(self._settings.range_db - (peak_db - noise_db), 0)
+        before_s, after_s = [self._settings.pad_s] * 2 if self._has_throat else np.multiply(HIDDEN_S_PER_DB, hidden_db)
+        start_s = (self._dropped + first) * HOP_S + (WINDOW_S / 2 if self._dropped + first else 0) - before_s
+        end_s = (self._dropped + last) * HOP_S + WINDOW_S / 2 + after_s
+        if last == len(heard) - 1 and duration_s < np.inf:
+            end_s = duration_s
+        start_s = max(start_s, self._last_end_s)
+        self._last_end_s = min(
+            end_s, duration_s, start_s + limits.WORD_S, (self._dropped + core[-1] + self._pause) * HOP_S + WINDOW_S
+        )
+        return Found(_rounded(start_s, self._last_end_s), float(cues.voice[core].sum()))
+
+
+def expecting_speech(cues: Cues) -> Cues:
+    """The cues of a signal that is known to hold a word: its best evidence counts, however faint."""
+    if not cues.voice.any():
+        return cues
+    return cues._replace(voice=cues.voice * max(FAINTEST_WORD / cues.voice.max(), 1))
+
+
+def _in_whole(sound: Sound, settings: SegmentSettings, single: bool) -> list[Found]:
+    cues = whole_throat_cues(sound) if sound.has_throat else whole_air_cues(sound)
+    if single:
+        cues, settings = expecting_speech(cues), replace(settings, shortest_s=0)
+    return Joiner(settings, sound.has_throat).push(cues, sound.duration_s)
+
+
+def _in_stream(signal: Signal, settings: SegmentSettings) -> Iterator[Found]:
+    finder = PeriodFinder(signal.rate, signal.has_throat, settings)
+    for block in signal.blocks():
+        yield from finder.found_in(block)
+    yield from finder.found_at_end()
+
+
+def _groups(at: Ints, pause: int) -> Iterator[Ints]:
+    """Rising frame numbers, split at each pause. Speech that goes on too long is split at its longest late gap."""
+    for group in np.split(at, np.flatnonzero(np.diff(at) > pause) + 1) if len(at) else []:
+        while group[-1] - group[0] > LONGEST_CORE_FRAMES:
+            half, full = np.searchsorted(group, group[0] + np.array([0.5, 1]) * LONGEST_CORE_FRAMES, side="right")
+            cut = half + np.diff(group[half - 1 : full + 1]).argmax()
+            yield group[:cut]
+            group = group[cut:]
+        yield group
+
+
+def _growth(heard: Bools, reach: int, closure: int) -> int:
+    """How many frames next to a core belong to its word. `heard` runs outwards from the core.
+
+    Beyond a silence as short as the closure of a stop, a sound belongs unless it is as brief as a click or, like
+    a breath, runs on out of reach.
+    """
+    edges = np.flatnonzero(np.diff(heard[:reach], prepend=False, append=False))
+    grown = 0
+    for start, stop in edges.reshape(-1, 2).tolist():
+        if start - grown > closure or (start > 1 and stop == reach):
+            break
+        if start <= 1 or stop - start > CLICK_FRAMES:
+            grown = stop
+    return grown
+
+
+def _rounded(start_s: float, end_s: float) -> Period:
+    return Period(round(float(start_s), 3), round(float(end_s), 3))

@@ -1,0 +1,77 @@
+"""Where the words lie in an enrolment recording, as far as its pauses show."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from dinword import limits
+from dinword.dsp.activity import NO_CUES, TRIMMED_FRAMES, Cues, whole_air_cues
+from dinword.dsp.endpoints import Found, Joiner, SegmentSettings, expecting_speech
+from dinword.errors import DinwordError, warn
+from dinword.speech import Sound
+
+OTHER_PAUSES_S = (0.5, 0.8, 0.2)  # tried after the configured one: people pause as they please
+INNER_PAUSE_S = 0.5  # a take of one word may be a phrase, with a pause this long inside it
+STRAY_SHARE = 0.1  # of a typical word's evidence of a voice; less is a mutter, a cough or a breath
+RIVAL_SHARE = 0.4
+SHORTEST_WORD_S = 0.06
+SHORTEST_VOICE_S = 0.02
+TRIMMED_CONTRAST_DB, LEAST_CONTRAST_DB, CLEAR_CONTRAST_DB = 5.0, 12.0, 25.0  # from the quietest frame to the loudest
+
+Span = tuple[int, int]  # in samples
+
+
+def find_spans(sound: Sound, words: int, settings: SegmentSettings, origin: str) -> list[Span]:
+    """A span for each of so many words; or, if no pauses part them, one span for them all."""
+    cues = _speech_cues(sound)
+
+    def heard(pause_s: float) -> list[Found]:
+        found = Joiner(replace(settings, pause_s=pause_s, shortest_s=SHORTEST_VOICE_S), has_throat=False).push(
+            cues, sound.duration_s
+        )
+        weights = sorted((one.weight for one in found), reverse=True)[:words]
+        return [one for one in found if one.weight >= STRAY_SHARE * weights[len(weights) // 2]]
+
+    found = heard(max(settings.pause_s, INNER_PAUSE_S) if words == 1 else settings.pause_s)
+    if not found:
+        raise DinwordError("no speech was found in this take")
+    if words == 1:
+        return [_span(_only_word(found, origin), sound)]
+    for parted in (found, *map(heard, OTHER_PAUSES_S)):
+        if len(parted) == words and all(one.period.end_s < later.period.start_s for one, later in pairwise(parted)):
+            return [_span(one, sound) for one in parted]
+    if len(found) > words:
+        raise DinwordError(f"its pauses part {len(found)} stretches of speech, but its text has {words} words")
+    start, end = _span(found[0], sound)[0], _span(found[-1], sound)[1]
+    if end - start < words * SHORTEST_WORD_S * sound.rate:
+        raise DinwordError(
+            f"its {(end - start) / sound.rate:.2f} s of speech cannot hold the {words} words of its text"
+        )
+    return [(start, end)]
+
+
+def _speech_cues(sound: Sound) -> Cues:
+    """Speech rises and falls, as a hum or a hubbub does not. Where it clearly does, even a creaky voice counts."""
+    cues = whole_air_cues(sound)
+    contrast_db = np.ptp(cues.level_db) if len(cues.level_db) else 0
+    if contrast_db < (TRIMMED_CONTRAST_DB if len(cues.level_db) <= TRIMMED_FRAMES else LEAST_CONTRAST_DB):
+        return NO_CUES
+    return expecting_speech(cues) if contrast_db > CLEAR_CONTRAST_DB else cues
+
+
+def _only_word(found: list[Found], origin: str) -> Found:
+    best = max(found, key=lambda one: one.weight)
+    if (spoken_s := sum(one.period.end_s - one.period.start_s for one in found)) > limits.WORD_S:
+        raise DinwordError(f"its {spoken_s:.1f} s of speech are past the limit of {limits.WORD_S} s for one word")
+    if sum(one.weight >= RIVAL_SHARE * best.weight for one in found) > 1:
+        warn(
+            "several words",
+            f"{origin} holds more speech than its one word; the stretch from {best.period.start_s:.1f} "
+            f"to {best.period.end_s:.1f} s is used",
+        )
+    return best
+
+
+def _span(found: Found, sound: Sound) -> Span:
+    return round(found.period.start_s * sound.rate), min(round(found.period.end_s * sound.rate), sound.length)
