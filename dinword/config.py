@@ -1,7 +1,6 @@
 """Reading the config. Its defaults, with their comments, are `conf/config.yaml`."""
 
 import copy
-import os
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
@@ -10,15 +9,13 @@ from typing import Any
 import yaml
 
 from dinword import limits
-from dinword.errors import DinwordError, Faults, unknown
+from dinword.errors import DinwordError
 from dinword.textfiles import read_lines, require_file
 
 _PACKAGE = Path(__file__).resolve().parent
 # The Snakefile, stages and conf lie inside an installed package, and beside the package in a checkout.
 WORKFLOW = _PACKAGE / "workflow" if (_PACKAGE / "workflow").is_dir() else _PACKAGE.parent
 
-FORMAT_VERSION = 1
-RUN_KEYS = ("corpora", "sets", "systems", "allow_commands", "workers", "shard_utterances", "report")
 _MOST_NODES = 100_000  # aliases can make a small file stand for an endless one
 
 Config = Mapping[str, Any]
@@ -41,21 +38,6 @@ def merged(base: Config, changes: Config) -> dict[str, Any]:
     return result
 
 
-def overridden(config: Config, changes: Config, origin: str) -> dict[str, Any]:
-    """`merged`, for changes that a user wrote."""
-    version = str(changes.get("format_version", FORMAT_VERSION))
-    if version.isdecimal() and int(version) > FORMAT_VERSION:
-        raise DinwordError(f"{origin}: written for a newer release (format {version}). Upgrade dinword")
-    faults = Faults(f"{origin}: {unknown('config key', str(key), config)}" for key in changes if key not in config)
-    faults += [
-        f"{origin}: config key '{key}': expected a block of settings"
-        for key in changes
-        if isinstance(config.get(key), Mapping) and not isinstance(changes[key], Mapping) and key != "expect"
-    ]
-    faults.raise_any()
-    return merged(config, changes)
-
-
 def with_assignments(config: Config, assignments: Iterable[str]) -> Config:
     """`config` after each KEY=VALUE, where dots in the key lead into blocks and the value is YAML."""
     for assignment in assignments:
@@ -65,25 +47,7 @@ def with_assignments(config: Config, assignments: Iterable[str]) -> Config:
         changes = parse(f"value: {text}", f"--config {key}")["value"]
         for name in reversed(key.split(".")):
             changes = {name: changes}
-        config = overridden(config, changes, "--config")
-    return config
-
-
-def local_files(directory: Path) -> list[Path]:
-    """The `config.yaml` of a data dir's corpus and its own, where they exist, the more specific last."""
-    corpus = [directory.parent] if (directory.parent / "train").is_dir() else []
-    return [each / "config.yaml" for each in (*corpus, directory) if os.path.lexists(each / "config.yaml")]
-
-
-def for_directory(config: Config, directory: Path) -> Config:
-    """`config` as it holds in a data dir."""
-    for path in local_files(directory):
-        changes = read_config(path)
-        if forbidden := [key for key in changes if key in RUN_KEYS]:
-            raise DinwordError(
-                *(f"{path}: a data dir cannot set '{key}'; give it to the run with --config" for key in forbidden)
-            )
-        config = overridden(config, changes, str(path))
+        config = merged(config, changes)
     return config
 
 

@@ -39,6 +39,16 @@ def warn(kind: str, message: str) -> None:
     log.warning("%s: %s", kind, message, extra={"kind": kind, "detail": message})
 
 
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For a first look at something whose warnings a later step will give."""
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = was_disabled
+
+
 def unknown(what: str, name: str, known: Iterable[str]) -> str:
     """The message for a misspelt name, with the nearest one that exists."""
     nearest = difflib.get_close_matches(name, list(known), n=1, cutoff=0)

@@ -14,12 +14,16 @@ AUDIO_SUFFIXES = frozenset(
 _LEFT_BY_SYSTEMS = frozenset({"__MACOSX", "Thumbs.db", "desktop.ini", "@eaDir"})
 
 
+def is_folder_of_words(directory: Path) -> bool:
+    return not any((directory / name).is_file() for name in ("wav.scp", "wav.scp.txt", "text", "utt2spk"))
+
+
 def read_folder(folder: Path) -> list[Entry]:
     """An entry for each take, whose id is its path inside the folder."""
     entries = []
     for child in _visible(folder):
         paths = _audio_below(child)
-        if not paths:
+        if not paths and child.name != "config.yaml":
             warn("not a take", f"{child} holds no audio, and is passed over")
         for path in paths:
             word = " ".join(composed(child.name if child.is_dir() else child.stem).split())

@@ -8,7 +8,7 @@ import numpy as np
 
 from dinword import limits
 from dinword.corpus.datadir import Entry, read_data_dir
-from dinword.corpus.folder import read_folder
+from dinword.corpus.folder import is_folder_of_words, read_folder
 from dinword.dsp.endpoints import SegmentSettings
 from dinword.enrolment.cutting import Said, cut_takes
 from dinword.enrolment.takes import Enrolment, Take
@@ -25,7 +25,7 @@ def list_source(source: Path, reading: Reading, faults: Faults) -> list[Entry]:
     """The entries of a data dir or of a folder of words, provided that they have words."""
     if not source.is_dir():
         raise DinwordError(f"{source}: {'not a' if source.exists() else 'no such'} directory")
-    if not any((source / name).exists() for name in ("wav.scp", "wav.scp.txt")):
+    if is_folder_of_words(source):
         return read_folder(source)
     entries = read_data_dir(source, reading, faults)
     if not (source / "text").exists():

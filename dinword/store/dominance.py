@@ -20,8 +20,8 @@ class Dominance:
     values: Floats  # (frame, model) float32
 
 
-def write_dominance(path: Path, periods: Iterable[tuple[str, Dominance]]) -> int:
-    """Write (utterance id, dominance) pairs as they come, and count them. `docs/formats.md` gives the layout."""
+def write_dominance(path: Path, periods: Iterable[tuple[str, Dominance]]) -> list[str]:
+    """Write (utterance id, dominance) pairs as they come, and return the ids. `docs/formats.md` gives the layout."""
     ids, times, shapes = [], [], []
     with writing(path, "dominance") as file:
         values = file.create_dataset("values", (0,), np.float32, maxshape=(None,), chunks=(1 << 14,), fletcher32=True)
@@ -36,7 +36,7 @@ def write_dominance(path: Path, periods: Iterable[tuple[str, Dominance]]) -> int
         file["period_s"] = np.array(times, np.float64).reshape(-1, 2)
         file["shape"] = shape = np.array(shapes, np.int64).reshape(-1, 2)
         file["offset"] = np.cumsum(shape.prod(axis=1)) - shape.prod(axis=1)
-    return len(ids)
+    return ids
 
 
 def read_dominance(path: Path) -> Iterator[tuple[str, Dominance]]:

@@ -61,16 +61,20 @@ def reading(path: Path, kind: str) -> Iterator[h5py.File]:
         with h5py.File(path, "r", locking=False) as file:
             if "format" not in file.attrs or str(file.attrs["format"]) != f"dinword {kind}":
                 raise foreign
-            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
-                raise DinwordError(
-                    f"{path}: written by a newer release (format {version}; this one reads up to {FORMAT_VERSION}). "
-                    "Upgrade dinword"
-                )
+            require_known_version(path, int(file.attrs["format_version"]))
             yield file
     except PermissionError as error:
         raise DinwordError(f"{path}: {error.strerror}") from None
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError) as error:
         raise DinwordError(f"{path}: the file is damaged ({error})") from None
+
+
+def require_known_version(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise DinwordError(
+            f"{path}: written by a newer release (format {version}; this one reads up to {FORMAT_VERSION}). "
+            "Upgrade dinword"
+        )
 
 
 def member(group: h5py.Group, name: str) -> h5py.Group | h5py.Dataset:

@@ -1,0 +1,87 @@
+"""Digests of what a job depends on and Snakemake cannot see: tables, the audio that they name, and source code."""
+
+import ast
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import dinword
+from dinword.corpus.datadir import TABLES, Entry, read_data_dir
+from dinword.corpus.folder import is_folder_of_words, read_folder
+from dinword.errors import Faults, quietly
+from dinword.settings import Reading
+
+_IMPORT_ROOT = Path(dinword.__file__).parent.parent
+
+
+@dataclass(frozen=True)
+class DataPrint:
+    audio: str  # all that decoding reads
+    text: str  # the transcripts, which only enrolment and scoring read
+    utterances: int
+    megabytes: float
+
+
+def data_print(directory: Path, reading: Reading) -> DataPrint:
+    """Never fails: a faulty dir is for its own job to report, so that other corpora can go on."""
+    entries: list[Entry] = []
+    faults = Faults()
+    with faults.gather(), quietly():
+        folder = directory.name == "train" and is_folder_of_words(directory)
+        entries = read_folder(directory) if folder else read_data_dir(directory, reading, faults, with_text=False)
+    sources = dict.fromkeys(source for entry in entries for source in (entry.recording.air, entry.recording.throat))
+    stamps = [(str(path), *_stamp(path)) for path in sources if isinstance(path, Path)]
+    tables = [_contents(directory / name) for name in TABLES if name != "text"]
+    megabytes = sum(stamp[1] for stamp in stamps) / 1e6
+    return DataPrint(digest([*tables, *stamps, *faults]), _contents(directory / "text"), len(entries), megabytes)
+
+
+@cache
+def source_print(script: Path, *modules: str) -> str:
+    """Of a script, some modules, and every module of the library that they lead to."""
+    pending = [script, *(path for module in modules for path in _files_of(module))]
+    seen = set()
+    while pending:
+        if (path := pending.pop()) not in seen:
+            seen.add(path)
+            pending += _imports(path)
+    return digest(sorted(map(_contents, seen)))
+
+
+def digest(parts: Iterable[object]) -> str:
+    return hashlib.sha256(ascii(list(parts)).encode()).hexdigest()[:16]
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    """The change time is there for copies that keep the size and the modification time."""
+    try:
+        status = path.stat()
+    except OSError:
+        return (0,)
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _contents(path: Path) -> str:
+    try:
+        if not path.is_file():
+            return ""
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+    except OSError as error:
+        return str(error)
+
+
+@cache
+def _imports(path: Path) -> list[Path]:
+    names = []
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("dinword"):
+            names += [str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names)]
+    return [file for name in names for file in _files_of(name)]
+
+
+def _files_of(module: str) -> list[Path]:
+    path = _IMPORT_ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    return [path] if path.is_file() else []

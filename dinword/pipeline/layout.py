@@ -1,0 +1,51 @@
+"""Where things lie in a working directory."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+DATA, EXP = Path("data"), Path("exp")
+DEMO = EXP / "demo" / "data"  # stages never write under data/
+NOT_TEST_SETS = ("train", "noise")
+
+
+@dataclass(frozen=True)
+class Decode:
+    """One system on one test set."""
+
+    corpus: str
+    system: str
+    test_set: str
+
+    @property
+    def data_dir(self) -> Path:
+        return corpus_dir(self.corpus) / self.test_set
+
+    @property
+    def segments_dir(self) -> Path:
+        return EXP / self.corpus / "segments" / self.test_set
+
+    @property
+    def system_dir(self) -> Path:
+        return EXP / self.corpus / self.system
+
+    @property
+    def directory(self) -> Path:
+        return self.system_dir / f"decode_{self.test_set}"
+
+    @classmethod
+    def at(cls, directory: Path) -> "Decode":
+        return cls(directory.parent.parent.name, directory.parent.name, directory.name.removeprefix("decode_"))
+
+
+def corpus_dir(corpus: str) -> Path:
+    return DEMO if corpus == "demo" and not (DATA / corpus).is_dir() else DATA / corpus
+
+
+def subdirectories(directory: Path) -> list[str]:
+    """Their names, less those that an operating system or an archive left behind."""
+    children = sorted(directory.iterdir()) if directory.is_dir() else []
+    return [child.name for child in children if child.is_dir() and not child.name.startswith((".", "__MACOSX"))]
+
+
+def test_sets(corpus: Path) -> list[str]:
+    return [name for name in subdirectories(corpus) if name not in NOT_TEST_SETS]

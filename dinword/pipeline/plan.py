@@ -1,0 +1,162 @@
+"""The plan of a run: which jobs there are, and the settings and digests that decide whether each must run again."""
+
+import json
+import math
+import shlex
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from dinword.config import Config
+from dinword.errors import DinwordError, Faults, unknown
+from dinword.pipeline.fingerprints import DataPrint, data_print, digest
+from dinword.pipeline.layout import DATA, DEMO, Decode, corpus_dir, subdirectories, test_sets
+from dinword.schema import Run, for_directory, segment_settings, validate
+from dinword.settings import Reading, Task, picked
+from dinword.systems.base import DominanceSystem, System
+from dinword.systems.registry import block_of, build_system
+
+# The keys that each stage reads, and the parts of a system's block. Stage 1 records what `skip_unreadable` skipped.
+_KEYS = {
+    "segment": ("channels", "encoding", "skip_unreadable", "grammar", "segment"),
+    "templates": ("channels", "encoding", "segment"),
+    "bank": ("channels", "encoding"),
+    "dominance": ("channels", "encoding", "expect"),
+    "decode": ("channels", "encoding", "expect", "grammar", "threshold"),
+    "score": ("encoding",),
+}
+_PARTS = {"bank": ("bank",), "dominance": ("bank", "dominance"), "decode": ("bank", "dominance", "decode")}
+_TAKEN = {"corpus": ("RESULTS", "report.html"), "system": ("segments", "log", "data", "templates.h5"), "set": ()}
+_UNWRITTEN = DataPrint("demo", "demo", 1, 0)
+
+
+class Plan:
+    """Raises what is wrong with the run as a whole. What is wrong with one corpus is left to that corpus's jobs."""
+
+    def __init__(self, config: Config, demo_sets: Sequence[str]) -> None:
+        validate(config)
+        self.config, self.run = config, picked(Run, config)
+        self.notes: list[str] = []
+        self._configs: dict[Path, tuple[Config, str]] = {}
+        self._prints: dict[Path, DataPrint] = {}
+
+        available = {name: test_sets(DATA / name) for name in subdirectories(DATA)}
+        if not available or ("demo" in self.run.corpora and "demo" not in available):
+            available["demo"] = list(demo_sets)
+        faults = Faults(unknown("corpus", name, available) for name in self.run.corpora if name not in available)
+        self.corpora = [name for name in available if name in self.run.corpora or not self.run.corpora]
+        names = {name for corpus in self.corpora or available for name in available[corpus]}
+        faults += [unknown("set", name, names) for name in self.run.sets if name not in names]
+        self.sets = [(c, s) for c in self.corpora for s in available[c] if s in self.run.sets or not self.run.sets]
+        known = {*config["recognisers"], *(name for c in self.corpora for name in self._blocks(c))}
+        faults += [unknown("system", name, known) for name in self.run.systems if name not in known]
+        for kind, chosen in (
+            ("corpus", self.corpora),
+            ("set", [s for _, s in self.sets]),
+            ("system", self.run.systems),
+        ):
+            faults += [f"a {kind} cannot be named {name!r}; rename it" for name in chosen if not _usable(kind, name)]
+        faults.raise_any()
+
+        self.banks = [(c, s) for c in self.corpora for s in dict.fromkeys(self.run.systems) if self._can_train(c, s)]
+        if not self.banks:
+            raise DinwordError(*self.notes or ["config key 'systems': name at least one"])
+        self.decodes = [Decode(c, system, s) for c, system in self.banks for corpus, s in self.sets if corpus == c]
+        self.notes += [f"{DATA / c} has no test set beside 'train'" for c in self.corpora if not available[c]]
+
+    def flags(self, stage: str, directory: Path, system: str | None = None) -> str:
+        """A stage's own slice of the config, as quoted arguments of its script."""
+        config = self._config(directory)[0]
+        settings = (picked(Reading, config), picked(Task, config))
+        values = {key: value for each in settings for key, value in msgspec.to_builtins(each).items()}
+        values["segment"] = msgspec.to_builtins(segment_settings(config))
+        chosen = {key: values[key] for key in _KEYS[stage]}
+        arguments = []
+        if system is not None:
+            module = self.module(directory, system)
+            parts = msgspec.to_builtins(self.system(directory, system).settings)
+            block = {part: parts[part] for part in _PARTS[stage] if part in parts}
+            chosen["recognisers"] = {system: block if module == system else {"like": module, **block}}
+            arguments.append(f"--system={system}")
+        assignments = (f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in chosen.items())
+        return shlex.join([*arguments, "--config", *assignments])
+
+    def audio(self, directory: Path) -> str:
+        """A digest of a data dir without its transcripts. A fault in its config counts, so that a job reports it."""
+        return digest([self.data(directory).audio, self._config(directory)[1]])
+
+    def data(self, directory: Path) -> DataPrint:
+        if directory.is_relative_to(DEMO):
+            return _UNWRITTEN
+        if directory not in self._prints:
+            self._prints[directory] = data_print(directory, picked(Reading, self._config(directory)[0]))
+        return self._prints[directory]
+
+    def labels(self) -> str:
+        """A digest of what only the report reads."""
+        configs = [self._config(decode.data_dir)[0] for decode in self.decodes]
+        return digest([self.decodes, self.notes, [(each["synthetic"], each["snr_db"]) for each in configs]])
+
+    def shards(self, directory: Path) -> int:
+        return max(1, math.ceil(self.data(directory).utterances / self.run.shard_utterances))
+
+    def workers(self, directory: Path, megabytes_each: float, shards: int = 1) -> int:
+        """A worker takes most of a second to start, so each must have enough audio to repay that."""
+        data = self.data(directory)
+        return max(1, min(self.run.workers, data.utterances // shards, int(data.megabytes / shards / megabytes_each)))
+
+    def is_scored(self, decode: Decode) -> bool:
+        return bool(self.data(decode.data_dir).text)
+
+    def has_dominance(self, decode: Decode) -> bool:
+        return isinstance(self.system(decode.data_dir, decode.system), DominanceSystem)
+
+    def system(self, directory: Path, name: str) -> System[Any, Any]:
+        return build_system(name, self._config(directory)[0])
+
+    def module(self, directory: Path, name: str) -> str:
+        return block_of(name, self._config(directory)[0])[0]
+
+    def _blocks(self, corpus: str) -> Config:
+        blocks: Config = self._config(corpus_dir(corpus) / "train")[0]["recognisers"]
+        return blocks
+
+    def _can_train(self, corpus: str, system: str) -> bool:
+        directory = corpus_dir(corpus)
+        if system not in self._blocks(corpus):
+            self.notes.append(f"'{system}' is left out on '{corpus}', whose config does not define it")
+            return False
+        has_noise = directory == DEMO or (directory / "noise").is_dir()
+        if not has_noise and self.system(directory / "train", system).needs_noise:
+            self.notes.append(
+                f"'{system}' is left out on '{corpus}': it learns from recordings of the noise, and there is no "
+                f"{directory / 'noise'}. List some in {directory / 'noise' / 'wav.scp'}"
+            )
+            return False
+        return True
+
+    def _config(self, directory: Path) -> tuple[Config, str]:
+        """The config in a data dir, and its fault if it has one.
+
+        The demo's own files are passed over: they appear during the run, and the plan must be the same after it.
+        """
+        if directory not in self._configs:
+            config, fault = self.config, ""
+            if not directory.is_relative_to(DEMO):
+                try:
+                    config = for_directory(self.config, directory)
+                except DinwordError as error:
+                    fault = str(error)
+                    with suppress(DinwordError):  # the corpus may define systems, though one set is faulty
+                        config = for_directory(self.config, directory.parent / "train")
+            self._configs[directory] = config, fault
+        return self._configs[directory]
+
+
+def _usable(kind: str, name: str) -> bool:
+    """Whether it can be one component of a path under exp/."""
+    legal = name not in ("", ".", "..", *_TAKEN[kind]) and "/" not in name
+    return legal and not any(letter < " " or "\ud800" <= letter <= "\udfff" for letter in name)

@@ -1,0 +1,15 @@
+# With no corpus under data/, the project synthesises one.
+
+
+rule demo_corpus:
+    output:
+        touch(f"{DEMO}/.complete"),
+    log:
+        "exp/demo/log/corpus.log",
+    params:
+        source=source_print(ROOT / "local/demo.py") + source_print(ROOT / "local/synthesis.py") + source_print(ROOT / "local/mixing.py"),
+    resources:
+        mem_mb=500,
+        runtime=10,
+    shell:
+        "PYTHONPATH={ROOT:q} {sys.executable:q} -P -m local.demo {DEMO:q} 2>&1 | tee {log:q}"

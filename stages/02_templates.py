@@ -1,0 +1,31 @@
+#!/usr/bin/env python3
+"""Stage 2: cut the enrolment into takes of single words, with their envelopes and voicing.
+
+02_templates.py data/digits/train exp/digits/templates.h5
+"""
+
+from pathlib import Path
+
+from dinword import chain
+from dinword.enrolment.checks import review
+from dinword.errors import log
+from dinword.pipeline.job import Job, stage, stage_parser
+from dinword.store import records
+
+
+def main(job: Job) -> None:
+    enrolment = chain.enrol_dir(job.args.train_dir, job.config)
+    review(enrolment)
+    records.save(job.args.templates, "templates", enrolment)
+
+    log.info("%d takes of %d words, at %d Hz", len(enrolment.takes), len(enrolment.vocabulary), enrolment.rate)
+    listed = chain.count_enrolled(job.args.train_dir, job.config)
+    job.finish(job.args.templates.with_suffix(".json"), listed, len({take.source for take in enrolment.takes}))
+
+
+if __name__ == "__main__":
+    parser = stage_parser(__doc__)
+    parser.add_argument("train_dir", type=Path, help="a data dir, or a folder of words")
+    parser.add_argument("templates", type=Path, help="the file to write")
+    with stage(parser) as running:
+        main(running)

@@ -1,0 +1,67 @@
+# A set of one shard is decoded by `decode_set`. A larger one is decoded by `decode_shard`, and `decode_set` joins it.
+
+
+def dominance_if_used(wildcards):
+    used = plan.has_dominance(decode_of(wildcards))
+    return [DECODE + f"/dominance.{wildcards.get('shard', 1)}.h5"] if used else []
+
+
+def shards_or_dominance(wildcards):
+    if shards(wildcards) == 1:
+        return dominance_if_used(wildcards)
+    return [DECODE + f"/shards/words.{k + 1}.json" for k in range(shards(wildcards))]
+
+
+def decode_workers(wildcards):
+    joins = "shard" not in wildcards.keys() and shards(wildcards) > 1
+    if joins or plan.has_dominance(decode_of(wildcards)):
+        return 1
+    return plan.workers(set_dir(wildcards), megabytes_each=20, shards=shards(wildcards))
+
+
+rule decode:
+    input:
+        stage_target("decode", ["decode_set", "decode_shard"], lambda: [d.directory / "hyp.txt" for d in plan.decodes]),
+
+
+rule decode_shard:
+    input:
+        SEGMENTS_AND_BANK,
+        dominance_if_used,
+    output:
+        DECODE + "/shards/words.{shard}.json",
+        DECODE + "/shards/decode.{shard}.json",
+    log:
+        DECODE + "/log/decode.{shard}.log",
+    params:
+        paths=shard_paths,
+        shard=lambda w: f"{w.shard}/{shards(w)}",
+        flags=flags("decode"),
+        source=source("decode"),
+    threads: decode_workers
+    resources:
+        mem_mb=lambda w, threads: 500 + 500 * threads,
+        runtime=lambda w: minutes(w, 0.2 / shards(w)),
+    shell:
+        "{RUN[decode]} --log {log:q} --workers {threads} --shard {params.shard} {params.paths} {params.flags} {ALLOW}"
+
+
+rule decode_set:
+    input:
+        SEGMENTS_AND_BANK,
+        shards_or_dominance,
+    output:
+        multiext(DECODE + "/", "hyp.txt", "ctm", "words.json", "decode.json"),
+    log:
+        DECODE + "/log/decode.log",
+    params:
+        paths=shard_paths,
+        join=lambda w: f"--join {shards(w)}" if shards(w) > 1 else "",
+        flags=flags("decode"),
+        source=source("decode"),
+    threads: decode_workers
+    resources:
+        mem_mb=lambda w, threads: 500 + 500 * threads + plan.data(set_dir(w)).utterances // 100,
+        runtime=lambda w: minutes(w, 0.2 / shards(w)),
+    shell:
+        "{RUN[decode]} --log {log:q} --workers {threads} {params.join} {params.paths} {params.flags} {ALLOW}"

@@ -1,0 +1,123 @@
+# The plan of the run, and the helpers of the rules.
+#
+# No table or audio file is an input of any rule. Each rule has params instead: its own slice of the config, a digest of
+# the data that it reads, and a digest of its source code. Snakemake reruns a job when one of them changes.
+
+import shlex
+import sys
+from pathlib import Path
+from urllib.parse import unquote
+
+from dinword.config import defaults, merged, read_config
+from dinword.errors import DinwordError
+from dinword.pipeline.fingerprints import source_print
+from dinword.pipeline.layout import DEMO, Decode, corpus_dir
+from dinword.pipeline.locks import clear_stale_locks
+from dinword.pipeline.plan import Plan
+
+ROOT = Path(str(workflow.basedir))
+sys.path.insert(0, str(ROOT))
+from local.demo import TEST_SETS as DEMO_SETS
+
+try:
+    plan = Plan(merged(merged(defaults(), read_config(ROOT / "conf/config.yaml")), config), DEMO_SETS)
+except DinwordError as error:
+    sys.exit("\n".join(f"error: {fault}" for fault in error.faults))
+
+if workflow.is_main_process:
+    clear_stale_locks()
+    for note in plan.notes:
+        print(f"warning: {note}", file=sys.stderr)
+
+SCRIPTS = {path.stem[3:]: path for path in (ROOT / "stages").glob("[0-9][0-9]_*.py")}
+RUN = {stage: shlex.join([sys.executable, str(path)]) for stage, path in SCRIPTS.items()}
+ALLOW = "allow_commands=true" if plan.run.allow_commands else ""  # no param, for allowing them changes no result
+DECODE = "exp/{corpus}/{system}/decode_{set}"
+SEGMENTS_AND_BANK = ["exp/{corpus}/segments/{set}/segments", "exp/{corpus}/{system}/bank.h5"]
+
+
+wildcard_constraints:
+    corpus="[^/]+",
+    system="(?!segments/)[^/]+",
+    set="[^/]+",
+    shard="[0-9]+",
+
+
+def set_dir(wildcards):
+    return corpus_dir(wildcards.corpus) / wildcards.get("set", "train")
+
+
+def decode_of(wildcards):
+    return Decode(wildcards.corpus, wildcards.system, wildcards.set)
+
+
+def demo_if_needed(wildcards):
+    return rules.demo_corpus.output if corpus_dir(wildcards.corpus) == DEMO else []
+
+
+def flags(stage):
+    return lambda w: plan.flags(stage, set_dir(w), w.get("system") if stage != "score" else None)
+
+
+def source(stage):
+    def digest(w):
+        uses_system = stage in ("bank", "dominance", "decode")
+        modules = [f"dinword.systems.{plan.module(set_dir(w), w.system)}"] if uses_system else []
+        return source_print(SCRIPTS[stage], *modules)
+
+    return digest
+
+
+def paths(*functions):
+    """A param of quoted paths. It is text, since Snakemake does not track a Path."""
+    return lambda w: shlex.join(str(function(w)) for function in functions)
+
+
+def shards(wildcards):
+    return plan.shards(set_dir(wildcards))
+
+
+shard_paths = paths(
+    set_dir,
+    lambda w: decode_of(w).segments_dir,
+    lambda w: decode_of(w).system_dir / "bank.h5",
+    lambda w: decode_of(w).directory,
+)
+
+
+def minutes(wildcards, per_megabyte):
+    """A cluster's time limit for a job: several times what it needs, by the size of its audio."""
+    return 15 + int(per_megabyte * plan.data(set_dir(wildcards)).megabytes)
+
+
+def enrolment_memory(wildcards):
+    return 1000 + int(20 * plan.data(set_dir(wildcards)).megabytes)
+
+
+def stage_target(name, workers, outputs):
+    """The input of the rule that names a stage. Forcing that rule forces the rules that do the stage's work."""
+
+    def inputs(_):
+        forced = workflow.dag.forcerules
+        if workflow.get_rule(name) in forced:
+            forced.update(map(workflow.get_rule, workers))
+        return [requestable(path) for path in outputs()]
+
+    return inputs
+
+
+def requestable(path):
+    """`path`, or a stand-in if it has braces, which Snakemake would take for a wildcard and has no escape for."""
+    text = str(path)
+    if "{" not in text:
+        return text
+    return "exp/.braces/{/" + text.replace("%", "%25").replace("{", "%7B").replace("}", "%7D")
+
+
+# A brace that arrives as the value of a wildcard is left alone, so the stand-in's first folder supplies one.
+rule braces:
+    localrule: True
+    input:
+        lambda w: unquote(w.escaped).replace("{", "{brace}"),
+    output:
+        touch("exp/.braces/{brace,[^/]}/{escaped}"),
