@@ -1,0 +1,43 @@
+import json
+import time
+
+STARTED = time.time()
+
+
+def last_outputs(_):
+    decoded = [d.directory / ("wer" if plan.is_scored(d) else "hyp.txt") for d in plan.decodes]
+    return [requestable(path) for path in [*decoded, *(f"exp/{c}/{system}/bank.h5" for c, system in plan.banks)]]
+
+
+def report_flags(_):
+    """The report reads audio and builds systems, so it is given the whole config but for the shape of the run."""
+    unread = ("corpora", "sets", "systems", "workers", "shard_utterances", "allow_commands")
+    changed = {key: value for key, value in plan.config.items() if key not in unread and value != defaults()[key]}
+    assignments = [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in changed.items()]
+    return shlex.join([*(f"--note={note}" for note in plan.notes), "--config", "format_version=1", *assignments])
+
+
+rule report:
+    input:
+        last_outputs,
+    output:
+        "exp/RESULTS",
+        "exp/report.json",
+    log:
+        "exp/report.log",
+    params:
+        paths=lambda w: shlex.join(str(decode.directory) for decode in plan.decodes),
+        flags=report_flags,
+        labels=plan.labels(),
+        source=source("report"),
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    shell:
+        "{RUN[report]} --log {log:q} {params.paths} {params.flags} {ALLOW}"
+
+
+onsuccess:
+    results = Path("exp/RESULTS")
+    if workflow.is_main_process and results.exists() and results.stat().st_mtime >= STARTED:
+        print(results.read_text(encoding="utf-8"), end="", flush=True)
