@@ -13,6 +13,7 @@ from dinword.arrays import Bools, Floats
 from dinword.dsp.cepstra import cepstra, cosine_basis
 from dinword.dsp.frames import FRAME_S, frames, hop_size
 from dinword.dsp.mel import band_edges_hz, hz_to_mel, mel_filters, mel_spectra, mel_to_hz
+from dinword.dsp.trimming import standardised
 from dinword.errors import DinwordError
 
 # Models store arrays of these sizes, so changing one changes the model format.
@@ -44,7 +45,7 @@ def analyse(samples: Floats, rate: int) -> Envelopes:
         raise DinwordError(f"a word cannot be analysed at a rate of {rate} Hz")
     if not np.isfinite(samples).all():
         raise DinwordError("a word holds samples that are not finite")
-    word = _standardised(samples, rate)
+    word = standardised(samples, rate).astype(np.float64)
     f0_hz, power = _world(word, rate)
     at_points = power @ interpolation(np.linspace(0, rate / 2, power.shape[1]), points_hz(rate))
     mfccs = cepstra(_floored_log(mel_spectra(word, rate, MFCC_BANDS)), MFCCS)
@@ -67,15 +68,6 @@ def interpolation(known: Floats, wanted: Floats) -> Floats:
     """(known, wanted) matrix that interpolates linearly along a rising axis, and holds its end values beyond it."""
     position = np.interp(wanted, known, np.arange(len(known)))
     return np.maximum(1 - np.abs(position - np.arange(len(known))[:, None]), 0).astype(np.float32)
-
-
-def _standardised(samples: Floats, rate: int) -> Floats:
-    """Float64 without an offset, at a peak of 1, and at least a frame long."""
-    word = np.asarray(samples, np.float64)
-    if len(word):
-        word = word - word.mean()
-        word = word / (np.abs(word).max() or 1)
-    return np.pad(word, (0, max(round(FRAME_S * rate) - len(word), 0)))
 
 
 def _world(word: Floats, rate: int) -> tuple[Floats, Floats]:

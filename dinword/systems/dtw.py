@@ -11,12 +11,13 @@ from dinword.arrays import Floats, Ints
 from dinword.dsp.cepstra import cepstra, deltas, lifter
 from dinword.dsp.frames import TINY, pre_emphasise
 from dinword.dsp.mel import mel_spectra
+from dinword.dsp.trimming import loud_frames, standardised, trimmed
 from dinword.enrolment.takes import Enrolment
 from dinword.matching.warp import Reach, StepPattern, unfolded, warp
 from dinword.settings import NonNegative, Task
 from dinword.speech import Period, Utterance, Word
 from dinword.systems.base import Explanation, System, best_word
-from dinword.systems.templates import Templates, gather, loud_frames, standardised, trimmed
+from dinword.systems.templates import Templates, gather
 
 BANDS = 24
 PRE_EMPHASIS = 0.97

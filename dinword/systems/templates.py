@@ -6,13 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dinword.arrays import Floats, Ints
-from dinword.dsp.frames import FRAME_S, HOP_S, frame_power
 from dinword.enrolment.takes import Enrolment, Take, takes_for
 from dinword.errors import DinwordError, unknown
 from dinword.matching.warp import windows
-from dinword.speech import Period, Signal
-
-WORD_RANGE_DB = 30  # a word's ends are cut where they fall this far below its peak, in takes and periods alike
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,24 +62,3 @@ def gather(enrolment: Enrolment, rows_of: Callable[[Take], Floats]) -> Templates
         np.cumsum([0, *map(len, rows)]),
         np.concatenate(rows).astype(np.float32),
     )
-
-
-def standardised(samples: Floats, rate: int) -> Floats:
-    """`samples` without an offset, at a peak of 1, and at least a frame long."""
-    centred = samples - (samples.mean(dtype=np.float64) if len(samples) else 0)
-    scaled = centred / (np.abs(centred).max(initial=0) or 1)
-    return np.pad(scaled, (0, max(round(FRAME_S * rate) - len(samples), 0))).astype(np.float32)
-
-
-def loud_frames(samples: Floats, rate: int) -> slice:
-    """From the first frame within WORD_RANGE_DB of the loudest to the last."""
-    power = frame_power(standardised(samples, rate), rate)
-    loud = np.flatnonzero(power >= power.max() * 10 ** (-WORD_RANGE_DB / 10))
-    return slice(int(loud[0]), int(loud[-1]) + 1)
-
-
-def trimmed(signal: Signal, period: Period) -> Period:
-    """`period` without the quiet at its ends, which no template has and the DP could not skip."""
-    loud = loud_frames(signal.read(*period).air, signal.rate)
-    end_s = period.start_s + (loud.stop - 1) * HOP_S + FRAME_S
-    return Period(period.start_s + loud.start * HOP_S, min(end_s, period.end_s))

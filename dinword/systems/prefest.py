@@ -1,0 +1,130 @@
+"""Dominance and DP: all the templates' frames in the adjustment window compete to explain each observed frame."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from dinword.arrays import Bools, Floats, Ints
+from dinword.dsp.envelopes import mfcc_envelopes, points_hz
+from dinword.dsp.frames import TINY
+from dinword.dsp.trimming import loud_frames, trimmed
+from dinword.enrolment.takes import Enrolment, Take
+from dinword.matching.warp import Reach, StepPattern, Warp, unfolded, warp
+from dinword.prefest import noise
+from dinword.prefest.dominance import Candidates, Estimation, Observation, dominance, observe
+from dinword.prefest.tones import Unvoiced, amplitude_envelopes, flattened
+from dinword.settings import Fraction, Natural, Task
+from dinword.speech import Period, Utterance, Word
+from dinword.store.dominance import Dominance
+from dinword.systems.base import DominanceSystem, Explanation, best_word
+from dinword.systems.templates import Templates, gather
+
+CLEAR_LEAD = 0.1  # of the best word's score: it gives a confidence of 0.73
+LOG_KNEE = 0.5  # of an even share: log dominance is linear below it
+ANY_WORD = Task(grammar="word", threshold=0, expect={})
+
+
+@dataclass(frozen=True)
+class Bank:
+    envelopes: Literal["world", "mfcc"]
+    unvoiced: Unvoiced
+    known_noises: Natural
+
+
+@dataclass(frozen=True)
+class WindowedEstimation(Estimation):
+    reach_frames: Reach
+
+
+@dataclass(frozen=True)
+class Decode:
+    steps: StepPattern
+    score: Literal["linear", "log"]
+    speech_weighting: Fraction
+
+
+@dataclass(frozen=True)
+class Settings:
+    bank: Bank
+    dominance: WindowedEstimation
+    decode: Decode
+
+
+@dataclass(frozen=True, eq=False)
+class ToneBank:
+    templates: Templates  # whose rows are the envelopes C(x|n)
+    smooth: Bools  # (row,) whether it is heard without harmonics
+    noises: Floats  # (noise, bin)
+
+
+class Prefest(DominanceSystem[Settings, ToneBank]):
+    settings_type = Settings
+    model_type = ToneBank
+
+    @property
+    def needs_noise(self) -> bool:
+        return self.settings.bank.known_noises > 0
+
+    def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> ToneBank:
+        bank, rate = self.settings.bank, enrolment.rate
+        voiced = np.concatenate([take.envelopes.voiced[loud_frames(take.speech, rate)] for take in enrolment.takes])
+        return ToneBank(
+            gather(enrolment, lambda take: self._envelopes(take, rate)),
+            ~voiced & (bank.unvoiced == "smooth"),
+            noise.known(noises, rate, bank.known_noises),
+        )
+
+    def dominance(self, model: ToneBank, utterance: Utterance, period: Period, task: Task) -> Dominance:
+        """Its columns are the adjustment windows of the speaker's takes, one after another."""
+        word = trimmed(utterance.signal, period)
+        observation = observe(utterance, word, self.settings.dominance)
+        candidates = self.candidates(model, utterance.speaker, observation, task)
+        return Dominance(word, dominance(observation, candidates, self.settings.dominance))
+
+    def candidates(self, model: ToneBank, speaker: str, observation: Observation, task: Task) -> Candidates:
+        """Figure 1 of the paper: the r × N envelopes that each frame's tone models are made from."""
+        templates, count = model.templates, len(observation.frames)
+        takes = templates.chosen_for(speaker)
+        rows = templates.windows(takes, count, self.settings.dominance.reach_frames)
+        expected = np.exp(task.log_prior(templates.vocabulary))[templates.word_indices(takes)]
+        expectation = (rows >= 0) * expected.astype(np.float32)[:, None]
+        return Candidates(
+            templates.rows, model.smooth, model.noises, rows.reshape(count, -1), expectation.reshape(count, -1)
+        )
+
+    def match(self, model: ToneBank, speaker: str, dominance: Dominance, task: Task) -> Word:
+        """The word of the greatest word dominance. How far a word is expected has already acted, in equation 11."""
+        templates = model.templates
+        takes = templates.chosen_for(speaker)
+        scores = templates.word_scores(takes, self._warp(dominance, takes).scores)
+        scores[np.isneginf(task.log_prior(templates.vocabulary))] = -np.inf
+        return best_word(templates.vocabulary, scores, dominance.period, CLEAR_LEAD * scores.max() + TINY)
+
+    def explain(self, model: ToneBank, utterance: Utterance, period: Period, word: str) -> Explanation:
+        found = self.dominance(model, utterance, period, ANY_WORD)
+        takes = model.templates.chosen_for(utterance.speaker)
+        paths = self._warp(found, takes)
+        best = model.templates.best_take(takes, paths.scores, word)
+        values, path = unfolded(np.split(found.values, len(takes), axis=1)[best], paths.path(best))
+        return Explanation("dominance", values, path, found.period.start_s)
+
+    def _envelopes(self, take: Take, rate: int) -> Floats:
+        bank, found = self.settings.bank, take.envelopes
+        log_power = found.world if bank.envelopes == "world" else mfcc_envelopes(found.mfccs, rate)
+        envelopes = amplitude_envelopes(log_power, points_hz(rate), rate)
+        if bank.unvoiced == "flat":
+            envelopes = flattened(envelopes, found.voiced)
+        return envelopes[loud_frames(take.speech, rate)]
+
+    def _warp(self, dominance: Dominance, takes: Ints) -> Warp:
+        decode, values = self.settings.decode, dominance.values
+        speech = values.sum(axis=1, keepdims=True) + TINY
+        shares = values / speech
+        if decode.score == "log":  # a word must then do well all along, and cannot win on a few frames
+            shares = np.log1p(shares * values.shape[1] / LOG_KNEE)
+        return warp((shares * speech**decode.speech_weighting).reshape(len(values), len(takes), -1), decode.steps)
+
+
+SYSTEM = Prefest
