@@ -34,7 +34,8 @@ def sudden(speech: Floats, event: Floats, rate: int, snr_db: float, shift_s: flo
     event = event - event.mean()
     start = _centre(speech) - _centre(event) + round(shift_s * rate)
     placed = np.interp(np.arange(len(speech)) - start, np.arange(len(event)), event, left=0, right=0)
-    return _scaled(placed, active_power(event, rate), active_power(speech, rate), snr_db)
+    # The silence after an event lets P.56's hangover run out, as it will in the mixture.
+    return _scaled(placed, active_power(np.pad(event, (0, rate)), rate), active_power(speech, rate), snr_db)
 
 
 def with_steady(sound: Sound, noise: Floats, snr_db: float, rng: np.random.Generator) -> Sound:

@@ -84,7 +84,7 @@ def say(word: str, rate: int = RATE, voice: int = 0, take: int = 0) -> Sound:
     pulses = _pulses(pitch_hz, len(voicing) * hop_size(rate), rate, rng)
     voiced = _filtered(pulses, voicing * _unit(_vocal_tract(hz, tract * formants_hz)), rate)
     hiss = _filtered(rng.standard_normal(len(pulses)), friction * _unit(_hump(hz, tract * friction_hz)), rate)
-    throat = _filtered(pulses, voicing * _unit(_resonance(hz, np.array([[300.0]]), 400)), rate)
+    throat = _filtered(pulses, voicing * _unit(_neck(hz)), rate)
     return Sound(_levelled(voiced + hiss), rate, _levelled(throat))
 
 
@@ -164,6 +164,11 @@ def _vocal_tract(hz: Floats, formants_hz: Floats) -> np.ndarray:
     moving = [_resonance(hz, formants_hz[:, [index]], width) for index, width in enumerate(BANDWIDTHS_HZ)]
     fixed = _resonance(hz, np.array(3600.0), 400) * _resonance(hz, np.array(5200.0), 900)
     return np.prod(moving, axis=0) * fixed / (1 + 1j * hz / 250)
+
+
+def _neck(hz: Floats) -> np.ndarray:
+    """(1, bin) what reaches a throat microphone, whatever the vowel."""
+    return _resonance(hz, np.array([[250.0]]), 350) * _resonance(hz, np.array([[600.0]]), 850)
 
 
 def _hump(hz: Floats, centre_hz: Floats) -> np.ndarray:

@@ -19,7 +19,7 @@ BANDS = 16
 BAND_RANGE_HZ = (120, 3900)  # one more band holds all that lies above
 VOICE_BANDS = 10  # those up to 1.7 kHz
 FRICATIVE_BANDS, FRICATIVE_GAIN = slice(12, None), 4.0  # weak as they are, fricatives belong to the word
-SMOOTHING_FRAMES = 5
+SMOOTHING_FRAMES = 7
 HEARD_DB = 5.0
 NOISE_PERIODICITY = 0.15
 CLEAR_PERIODICITY, CLEAR_DB = 0.28, 25.0  # a voice so far above the noise is at least so periodic
@@ -46,6 +46,7 @@ class Cues(NamedTuple):
     """Each is (frame,). Frames are WINDOW_S long and HOP_S apart."""
 
     level_db: Floats
+    low_db: Floats  # the level of the band in which vowels are strong and fricatives weak
     noise_db: Floats
     heard: Bools  # something stands above the noise
     voice: Floats  # the weight of evidence that it is a voice, from 0 up
@@ -57,7 +58,7 @@ class Cues(NamedTuple):
         return Cues._make(np.concatenate(pair) for pair in zip(self, later, strict=True))
 
 
-NO_CUES = Cues(np.zeros(0), np.zeros(0), np.zeros(0, bool), np.zeros(0))
+NO_CUES = Cues(np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0, bool), np.zeros(0))
 
 
 class AirMeter:
@@ -107,7 +108,7 @@ class ThroatMeter:
         voiced = heard & steady & (periodicity(spectra, self._rate) > THROAT_PERIODICITY)
         held_db = self._held.windows(np.where(voiced, level_db, -np.inf)).min(axis=1)
         voiced &= level_db > self._loudest.windows(held_db).max(axis=1) - LEAK_DB
-        return Cues(level_db, noise_db, heard, np.where(voiced, level_db - noise_db, 0))
+        return Cues(level_db, level_db, noise_db, heard, np.where(voiced, level_db - noise_db, 0))
 
 
 class _Trailing:
@@ -148,7 +149,8 @@ def whole_air_cues(signal: Signal) -> Cues:
         return air_cues(measures, smooth, np.median(smooth[away, :-1], axis=0)[None])
     if live.sum() > TRIMMED_FRAMES:
         return guess
-    return air_cues(measures, smooth, np.full((1, BANDS + 1), SILENT_SHARE * power.max()))
+    bare = air_cues(measures, smooth, np.full((1, BANDS + 1), SILENT_SHARE * power.max()))
+    return bare._replace(voice=np.maximum(bare.voice, guess.voice))
 
 
 def air_measures(samples: Floats, rate: int) -> Floats:
@@ -165,7 +167,8 @@ def air_cues(measures: Floats, smooth: Floats, noise: Floats) -> Cues:
     voice = rise_db * (smooth[:, -1] - expected)
     heard = decibels(np.mean(measures[:, :-1] / noise, axis=1)) > HEARD_DB
     noise_db = np.broadcast_to(_level_db(noise), len(measures))
-    return Cues(_level_db(measures[:, :-1]), noise_db, heard, voice.clip(0))
+    low_db = decibels(measures[:, :VOICE_BANDS].sum(axis=1))
+    return Cues(_level_db(measures[:, :-1]), low_db, noise_db, heard, voice.clip(0))
 
 
 def _level_db(bands: Floats) -> Floats:

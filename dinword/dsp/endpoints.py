@@ -11,22 +11,26 @@ from typing import NamedTuple
 import numpy as np
 
 from dinword import limits
-from dinword.arrays import Bools, Ints
+from dinword.arrays import Bools, Floats, Ints
 from dinword.dsp.activity import NO_CUES, AirMeter, Cues, ThroatMeter, whole_air_cues, whole_throat_cues
 from dinword.dsp.frames import HOP_S
 from dinword.dsp.voicing import WINDOW_S
 from dinword.settings import NonNegative, Positive
 from dinword.speech import Period, Signal, Sound
 
+# Evidence of a voice, as `Cues.voice` weighs it.
 LEAST_VOICE = 0.6
-SURE_VOICE = 1.5
+SURE_VOICE = 2.0  # a frame with less needs CORE_SHARE of its period's best
+CORE_SHARE = 0.2
 FAINTEST_WORD = 2.0
-CORE_SHARE = 0.2  # of the period's strongest evidence of a voice
+
 CORE_RANGE_DB = 25.0
+LOCAL_RISE_DB = 3.0
+LULL_DB, BANG_DB = 14.0, 8.0  # under the vowel's peak
 REACH_FRAMES = 42  # how far a period may grow from its core
 CLOSURE_FRAMES = (10, 15)  # the longest silence inside a word, before and after its core
 CLICK_FRAMES = 5
-HIDDEN_S_PER_DB = (0.002, 0.004)  # how slowly a word rises out of the noise, and sinks into it
+RISE_S_PER_DB, FALL_S_PER_DB = 0.001, 0.003  # how slowly a word rises out of the noise, and sinks into it
 LONGEST_CORE_FRAMES = round((limits.WORD_S - 1) / HOP_S)
 SHORT_S = 3.0  # a signal no longer than this is judged as a whole, since there is no noise to track
 
@@ -46,7 +50,8 @@ class Found(NamedTuple):
 
 def find_periods(signal: Signal, settings: SegmentSettings, single: bool) -> tuple[Period, ...]:
     """The speech periods. If `single`, exactly one: the likeliest word, or failing that the whole signal."""
-    found = _in_whole(signal.read(), settings, single) if signal.duration_s <= SHORT_S else _in_stream(signal, settings)
+    short = signal.duration_s <= SHORT_S
+    found = _in_whole(signal.read(), settings, single) if short else _in_stream(signal, settings)
     if not single:
         return tuple(one.period for one in found)
     best = max(found, key=lambda one: one.weight, default=None)
@@ -78,10 +83,13 @@ class PeriodFinder:
 
 
 class Joiner:
-    """Joins frames into periods, and keeps only the frames that a later period may need."""
+    """Joins frames into periods, and keeps only the frames that a later period may need.
 
-    def __init__(self, settings: SegmentSettings, has_throat: bool) -> None:
-        self._settings, self._has_throat = settings, has_throat
+    A `quiet` recording has no bangs, so a loud sound beside the voice is a creaky syllable, and is kept.
+    """
+
+    def __init__(self, settings: SegmentSettings, has_throat: bool, quiet: bool = False) -> None:
+        self._settings, self._has_throat, self._quiet = settings, has_throat, quiet
         self._pause = min(max(round(settings.pause_s / HOP_S), 1), LONGEST_CORE_FRAMES)
         self._reach = min(REACH_FRAMES, self._pause)
         self._cues = NO_CUES
@@ -110,25 +118,52 @@ class Joiner:
         voice, level_db = self._cues.voice[group], self._cues.level_db[group]
         strong = voice >= min(CORE_SHARE * voice.max(), SURE_VOICE)
         strong &= level_db >= level_db[strong].max() - CORE_RANGE_DB
-        return [core for core in _groups(group[strong], self._pause) if len(core) * HOP_S >= self._settings.shortest_s]
+        return [core for core in _groups(group[strong], self._pause) if self._is_long_enough(core)]
+
+    def _is_long_enough(self, core: Ints) -> bool:
+        """A frame that is not surely voiced counts in part."""
+        frames = np.minimum(self._cues.voice[core] / SURE_VOICE, 1).sum()
+        return bool(frames * HOP_S >= self._settings.shortest_s)
 
     def _outline(self, core: Ints, duration_s: float) -> Found:
-        cues, first, last = self._cues, int(core[0]), int(core[-1])
-        peak_db, noise_db = float(cues.level_db[core].max()), float(cues.noise_db[first])
-        heard = cues.heard & (cues.level_db > peak_db - self._settings.range_db)
-        first -= _growth(heard[:first][::-1], self._reach, CLOSURE_FRAMES[0])
-        last += _growth(heard[last + 1 :], self._reach, CLOSURE_FRAMES[1])
-        hidden_db = max(self._settings.range_db - (peak_db - noise_db), 0)
-        before_s, after_s = [self._settings.pad_s] * 2 if self._has_throat else np.multiply(HIDDEN_S_PER_DB, hidden_db)
-        start_s = (self._dropped + first) * HOP_S + (WINDOW_S / 2 if self._dropped + first else 0) - before_s
-        end_s = (self._dropped + last) * HOP_S + WINDOW_S / 2 + after_s
-        if last == len(heard) - 1 and duration_s < np.inf:
-            end_s = duration_s
+        first, last = self._grown(core)
+        before_s, after_s = self._pads_s(core)
+        start_s = self._centre_s(first) - before_s if self._dropped + first else 0.0
+        at_end = duration_s < np.inf and last == len(self._cues.voice) - 1
+        end_s = duration_s if at_end else self._centre_s(last) + after_s
         start_s = max(start_s, self._last_end_s)
-        self._last_end_s = min(
-            end_s, duration_s, start_s + limits.WORD_S, (self._dropped + core[-1] + self._pause) * HOP_S + WINDOW_S
-        )
-        return Found(_rounded(start_s, self._last_end_s), float(cues.voice[core].sum()))
+        heard_s = self._centre_s(core[-1] + self._pause) + WINDOW_S / 2  # a stream has got no further
+        self._last_end_s = min(end_s, duration_s, heard_s, start_s + limits.WORD_S)
+        return Found(_rounded(start_s, self._last_end_s), float(self._cues.voice[core].sum()))
+
+    def _grown(self, core: Ints) -> tuple[int, int]:
+        """The first and last frame of the word."""
+        cues, first, last = self._cues, int(core[0]), int(core[-1])
+        range_db = min(self._settings.range_db, CORE_RANGE_DB if self._has_throat else np.inf)
+        lowest_db, vowel_db = cues.level_db[core].max() - range_db, cues.low_db[core].max()
+
+        def growth(outwards: Ints, closure: int) -> int:
+            level_db = cues.level_db[outwards]
+            heard = cues.heard[outwards] & (level_db > lowest_db)
+            if len(outwards) == self._reach:  # the noise may have risen since it was measured
+                heard &= level_db > np.sort(level_db)[self._reach // 5] + LOCAL_RISE_DB
+            reach = self._reach if self._quiet else _before_a_bang(vowel_db - cues.low_db[outwards], self._reach)
+            return _growth(heard, reach, closure)
+
+        before = growth(np.arange(max(first - self._reach, 0), first)[::-1], CLOSURE_FRAMES[0])
+        after = growth(np.arange(last + 1, min(last + 1 + self._reach, len(cues.voice))), CLOSURE_FRAMES[1])
+        return first - before, last + after
+
+    def _pads_s(self, core: Ints) -> tuple[float, float]:
+        """Before and after: for what a throat microphone misses, or for the part of the word that noise hides."""
+        if self._has_throat:
+            return self._settings.pad_s, self._settings.pad_s
+        shown_db = self._cues.level_db[core].max() - self._cues.noise_db[core[0]]
+        hidden_db = max(self._settings.range_db - shown_db, 0)
+        return hidden_db * RISE_S_PER_DB, hidden_db * FALL_S_PER_DB
+
+    def _centre_s(self, frame: int) -> float:
+        return (self._dropped + frame) * HOP_S + WINDOW_S / 2
 
 
 def expecting_speech(cues: Cues) -> Cues:
@@ -163,6 +198,12 @@ def _groups(at: Ints, pause: int) -> Iterator[Ints]:
         yield group
 
 
+def _before_a_bang(under_vowel_db: Floats, reach: int) -> int:
+    """How many frames out from a core come before a sound that follows a lull and is as loud as the vowel."""
+    bangs = (under_vowel_db < BANG_DB) & (np.maximum.accumulate(under_vowel_db) > LULL_DB)
+    return int(np.flatnonzero(bangs).min(initial=reach))
+
+
 def _growth(heard: Bools, reach: int, closure: int) -> int:
     """How many frames next to a core belong to its word. `heard` runs outwards from the core.
 
@@ -172,9 +213,10 @@ def _growth(heard: Bools, reach: int, closure: int) -> int:
     edges = np.flatnonzero(np.diff(heard[:reach], prepend=False, append=False))
     grown = 0
     for start, stop in edges.reshape(-1, 2).tolist():
-        if start - grown > closure or (start > 1 and stop == reach):
+        attached = start <= 1
+        if start - grown > closure or (stop == reach and not attached):
             break
-        if start <= 1 or stop - start > CLICK_FRAMES:
+        if attached or stop - start > CLICK_FRAMES:
             grown = stop
     return grown
 

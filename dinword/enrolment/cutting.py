@@ -22,7 +22,7 @@ MARGIN_S = 0.3
 QUIET_RISE = 4.0  # against the background's power
 NOISY_DB = 20
 LEAST_BACKGROUND_S = 0.2
-LEAST_FLUENT_EXAMPLES = 3
+LEAST_FLUENT_EXAMPLES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ def cut_takes(said: Iterable[Said], settings: SegmentSettings) -> list[Take]:
         with faults.gather(f"{one.origin}: "):
             cuts.append(_cut(one, settings))
     faults.raise_any()
-    _align([cut for cut in cuts if cut.fluent])
+    _align(cuts)
     for cut in cuts:
         with faults.gather(f"{cut.said.origin}: "):
             _require_short(max(end - start for start, end in cut.spans), cut.said.sound.rate)
@@ -93,17 +93,25 @@ def _background(samples: Floats, spans: Sequence[Span], rate: int) -> float:
     return float(np.quantile(frame_power(outside, rate), 0.25)) if len(outside) >= LEAST_BACKGROUND_S * rate else 0.0
 
 
-def _align(fluent: Sequence[_Cut]) -> None:
-    """Give each word of the fluent strings its own span, by word models that are learnt from those strings."""
+def _align(cuts: Sequence[_Cut]) -> None:
+    """Give each word of the fluent strings its own span, by models learnt from them and from its lone takes."""
+    fluent = [cut for cut in cuts if cut.fluent]
     if not fluent:
         return
     from dinword.hmm.alignment import word_spans
 
     outer = [_with_margins(cut, cut.spans[0], (0, len(cut.samples))) for cut in fluent]
     strings = [cut.samples[low:high] for cut, (low, high) in zip(fluent, outer, strict=True)]
-    aligned = word_spans(strings, [cut.said.words for cut in fluent], fluent[0].said.sound.rate)
-    examples = Counter(word for cut in fluent for word in cut.said.words)
-    for cut, (low, _), spans in zip(fluent, outer, aligned, strict=True):
+    transcripts = [cut.said.words for cut in fluent]
+    examples = Counter(word for words in transcripts for word in words)
+    for cut in cuts:
+        for word, (low, high) in () if cut.fluent else zip(cut.said.words, _pieces(cut), strict=True):
+            if word in examples:
+                strings.append(cut.samples[low:high])
+                transcripts.append((word,))
+                examples[word] += 1
+    aligned = word_spans(strings, transcripts, fluent[0].said.sound.rate)
+    for cut, (low, _), spans in zip(fluent, outer, aligned, strict=False):
         cut.spans = [(low + start, low + end) for start, end in spans]
         if max(examples[word] for word in cut.said.words) < LEAST_FLUENT_EXAMPLES:
             warn(

@@ -7,7 +7,7 @@ import numpy as np
 
 from dinword import limits
 from dinword.dsp.activity import NO_CUES, TRIMMED_FRAMES, Cues, whole_air_cues
-from dinword.dsp.endpoints import Found, Joiner, SegmentSettings, expecting_speech
+from dinword.dsp.endpoints import SURE_VOICE, Found, Joiner, SegmentSettings, expecting_speech
 from dinword.errors import DinwordError, warn
 from dinword.speech import Sound
 
@@ -15,8 +15,10 @@ OTHER_PAUSES_S = (0.5, 0.8, 0.2)  # tried after the configured one: people pause
 INNER_PAUSE_S = 0.5  # a take of one word may be a phrase, with a pause this long inside it
 STRAY_SHARE = 0.1  # of a typical word's evidence of a voice; less is a mutter, a cough or a breath
 RIVAL_SHARE = 0.4
-SHORTEST_WORD_S = 0.06
+SHORTEST_WORD_S = 0.08
+LONGEST_STRING_S = 60
 SHORTEST_VOICE_S = 0.02
+VOWEL_DB = 6.0
 TRIMMED_CONTRAST_DB, LEAST_CONTRAST_DB, CLEAR_CONTRAST_DB = 5.0, 12.0, 25.0  # from the quietest frame to the loudest
 
 Span = tuple[int, int]  # in samples
@@ -27,9 +29,9 @@ def find_spans(sound: Sound, words: int, settings: SegmentSettings, origin: str)
     cues = _speech_cues(sound)
 
     def heard(pause_s: float) -> list[Found]:
-        found = Joiner(replace(settings, pause_s=pause_s, shortest_s=SHORTEST_VOICE_S), has_throat=False).push(
-            cues, sound.duration_s
-        )
+        joiner = Joiner(replace(settings, pause_s=pause_s, shortest_s=SHORTEST_VOICE_S), has_throat=False, quiet=True)
+        found = joiner.push(cues, sound.duration_s)
+        found = [one for one in found if one.period.end_s - one.period.start_s >= SHORTEST_WORD_S]
         weights = sorted((one.weight for one in found), reverse=True)[:words]
         return [one for one in found if one.weight >= STRAY_SHARE * weights[len(weights) // 2]]
 
@@ -48,16 +50,26 @@ def find_spans(sound: Sound, words: int, settings: SegmentSettings, origin: str)
         raise DinwordError(
             f"its {(end - start) / sound.rate:.2f} s of speech cannot hold the {words} words of its text"
         )
+    if end - start > LONGEST_STRING_S * sound.rate:
+        raise DinwordError(
+            f"its pauses part {len(found)} stretches of speech, but its text has {words} words, and a fluent string "
+            f"may last only {LONGEST_STRING_S} s; check the text, or record it in shorter pieces"
+        )
     return [(start, end)]
 
 
 def _speech_cues(sound: Sound) -> Cues:
     """Speech rises and falls, as a hum or a hubbub does not. Where it clearly does, even a creaky voice counts."""
     cues = whole_air_cues(sound)
+    trimmed = len(cues.level_db) <= TRIMMED_FRAMES
     contrast_db = np.ptp(cues.level_db) if len(cues.level_db) else 0
-    if contrast_db < (TRIMMED_CONTRAST_DB if len(cues.level_db) <= TRIMMED_FRAMES else LEAST_CONTRAST_DB):
+    if contrast_db < (TRIMMED_CONTRAST_DB if trimmed else LEAST_CONTRAST_DB):
         return NO_CUES
-    return expecting_speech(cues) if contrast_db > CLEAR_CONTRAST_DB else cues
+    if contrast_db < CLEAR_CONTRAST_DB:
+        return cues
+    if trimmed:  # the vowel of a quick "six" may be too short to show its pitch
+        cues = cues._replace(voice=np.maximum(cues.voice, SURE_VOICE * (cues.low_db > cues.low_db.max() - VOWEL_DB)))
+    return expecting_speech(cues)
 
 
 def _only_word(found: list[Found], origin: str) -> Found:
