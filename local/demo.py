@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-import yaml
 
 from dinword.corpus.datadir import Entry, Recording, write_data_dir
 from dinword.speech import Sound
 from local import mixing, synthesis
+from local.recipes import run, write_config
 
 SPEAKER = "synthetic"
 ENROLLED_TAKES = 3
@@ -30,19 +30,19 @@ def write_demo(out: Path) -> None:
     """Write the corpus's data dirs, with their audio, under `out`. Every run writes the same."""
     rng = np.random.default_rng(0)
     _write_set(out / "train", _words(range(ENROLLED_TAKES)))
-    _write_config(out, {"synthetic": True})
+    write_config(out, {"synthetic": True})
     events = [Sound(synthesis.clatter(seed=seed), synthesis.RATE) for seed in range(NOISE_EVENTS)]
     write_data_dir(out / "noise", [_saved(out / "noise", f"clatter{n}", event) for n, event in enumerate(events)])
 
     tests = _words(range(ENROLLED_TAKES, ENROLLED_TAKES + TEST_TAKES))
     for name, condition in WORD_SETS.items():
         _write_set(out / name, _noisy(tests, *condition, rng) if condition else tests)
-        _write_config(out / name, {"grammar": "word"} | ({"snr_db": condition[1]} if condition else {}))
+        write_config(out / name, {"grammar": "word"} | ({"snr_db": condition[1]} if condition else {}))
 
     strings = [rng.permutation(synthesis.WORDS)[:4].tolist() for _ in range(TAPES)]
     tapes = [(words, synthesis.recording(words, take=100 + n, pause_s=0.6)[0]) for n, words in enumerate(strings)]
     _write_set(out / TAPE_SET, _noisy(tapes, "factory", TAPE_SNR_DB, rng))
-    _write_config(out / TAPE_SET, {"grammar": "loop", "snr_db": TAPE_SNR_DB})
+    write_config(out / TAPE_SET, {"grammar": "loop", "snr_db": TAPE_SNR_DB})
 
 
 def _words(takes: range) -> list[Utterance]:
@@ -70,10 +70,6 @@ def _saved(directory: Path, name: str, sound: Sound, speaker: str = "", words: t
     return Entry(name, Recording(name, path), speaker, words)
 
 
-def _write_config(directory: Path, settings: dict[str, object]) -> None:
-    (directory / "config.yaml").write_text(yaml.safe_dump(settings), encoding="utf-8")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path, help="the corpus to write, such as data/demo")
@@ -81,4 +77,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run(main)
