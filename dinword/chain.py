@@ -1,6 +1,6 @@
 """The steps from files to words. The pipeline, the command line and the API are all made of these."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,16 @@ import numpy as np
 from dinword.arrays import Floats
 from dinword.config import Config
 from dinword.corpus.datadir import Entry, read_data_dir
-from dinword.dsp.endpoints import SegmentSettings, find_periods
+from dinword.corpus.folder import is_folder_of_words, read_folder
+from dinword.dsp.endpoints import find_periods
 from dinword.dsp.frames import FRAME_S
+from dinword.enrolment.checks import review
 from dinword.enrolment.sources import analysis_rate, enrol, list_source, read_said
 from dinword.enrolment.takes import Enrolment
 from dinword.errors import DinwordError, Faults, quietly, warn
 from dinword.intake import OpenRecording, opened_entries
 from dinword.schema import for_directory, segment_settings
-from dinword.settings import Grammar, Reading, Task, picked
+from dinword.settings import Reading, Task, picked
 from dinword.speech import Period, Signal, Utterance, Word
 from dinword.systems.base import System
 
@@ -35,12 +37,17 @@ class LoadedSet:
     task: Task
 
 
-def enrol_dir(directory: Path, config: Config, kept: Enrolment | None = None) -> Enrolment:
+def enrol_dir(directory: Path, config: Config) -> Enrolment:
     """The takes of a data dir or a folder of words."""
-    config = for_directory(config, directory)
-    reading, faults = picked(Reading, config), Faults()
-    said = read_said(list_source(directory, reading, faults), reading, faults)
-    return enrol(said, segment_settings(config), faults, kept)
+    config, faults = for_directory(config, directory), Faults()
+    return enrol_entries(list_source(directory, picked(Reading, config), faults), config, faults)
+
+
+def enrol_entries(entries: Sequence[Entry], config: Config, faults: Faults, kept: Enrolment | None = None) -> Enrolment:
+    """Stage 2. `faults` are those found so far, so that all are raised together."""
+    enrolment = enrol(read_said(entries, picked(Reading, config), faults), segment_settings(config), faults, kept)
+    review(enrolment)
+    return enrolment
 
 
 def count_enrolled(directory: Path, config: Config) -> int:
@@ -57,8 +64,9 @@ def read_noises(directory: Path, config: Config, rate: int) -> list[Floats]:
             f"{directory / 'wav.scp'}, or leave the system out"
         )
     config = for_directory(config, directory)
-    entries, reading = read_entries(directory, config), picked(Reading, config)
-    return [opened.signal(entry, rate).read().air for entry, opened in opened_entries(entries, reading.channels)]
+    entries = read_folder(directory) if is_folder_of_words(directory) else read_entries(directory, config)
+    opened = opened_entries(entries, picked(Reading, config).channels)
+    return [recording.signal(entry, rate).read().air for entry, recording in opened]
 
 
 def is_blank(signal: Signal) -> bool:
@@ -66,21 +74,14 @@ def is_blank(signal: Signal) -> bool:
     return signal.duration_s < FRAME_S or not any(np.ptp(block.air) for block in signal.blocks())
 
 
-def periods_of(signal: Signal, settings: SegmentSettings, grammar: Grammar) -> tuple[Period, ...]:
-    """Stage 1, for a signal at SEGMENTATION_HZ."""
-    return () if is_blank(signal) else find_periods(signal, settings, grammar == "word")
+def periods_of(entry: Entry, opened: OpenRecording, config: Config) -> tuple[Period, ...]:
+    """Stage 1."""
+    signal, single = opened.signal(entry, SEGMENTATION_HZ), picked(Task, config).grammar == "word"
+    return () if is_blank(signal) else find_periods(signal, segment_settings(config), single)
 
 
-def segmented(entries: Iterable[Entry], config: Config) -> Iterator[tuple[Entry, OpenRecording, tuple[Period, ...]]]:
-    settings, grammar = segment_settings(config), picked(Task, config).grammar
-    for entry, opened in opened_entries(entries, picked(Reading, config).channels):
-        yield entry, opened, periods_of(opened.signal(entry, SEGMENTATION_HZ), settings, grammar)
-
-
-def utterances(entries: Iterable[Entry], config: Config, rate: int) -> Iterator[Utterance]:
-    """The entries, segmented and ready to be decoded at `rate`."""
-    for entry, opened, periods in segmented(entries, config):
-        yield Utterance(signal_for_model(entry, opened, rate), periods, entry.speaker)
+def utterance_of(entry: Entry, opened: OpenRecording, config: Config, rate: int) -> Utterance:
+    return Utterance(signal_for_model(entry, opened, rate), periods_of(entry, opened, config), entry.speaker)
 
 
 def signal_for_model(entry: Entry, opened: OpenRecording, rate: int) -> Signal:
@@ -109,7 +110,8 @@ def load_set(directory: Path, config: Config, rate: int | None = None) -> Loaded
     config = for_directory(config, directory)
     entries = read_entries(directory, config, with_text=True)
     ids, texts = [entry.id for entry in entries], [entry.words or () for entry in entries]
-    return LoadedSet(ids, list(utterances(entries, config, rate)), texts, picked(Task, config))
+    opened = opened_entries(entries, picked(Reading, config).channels)
+    return LoadedSet(ids, [utterance_of(*each, config, rate) for each in opened], texts, picked(Task, config))
 
 
 def corpus_rate(corpus: Path, config: Config) -> int:

@@ -8,17 +8,22 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from dinword.config import Config, defaults, with_assignments
-from dinword.errors import DinwordError, log
-from dinword.schema import validate, with_file
+from dinword.config import Config, defaults, merged, with_assignments
+from dinword.errors import DinwordError, log, progress_log
+from dinword.schema import read_user_file, validate
 
 INTERRUPTED = 130  # as a shell reports Ctrl-C
+ERASE_LINE = "\x1b[K"
 
 
 class _Labelled(logging.Formatter):
+    def __init__(self, prefix: str) -> None:
+        super().__init__()
+        self._prefix = prefix
+
     def format(self, record: logging.LogRecord) -> str:
         label = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
-        return label + super().format(record)
+        return self._prefix + label + super().format(record)
 
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,22 +38,37 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def config_from(args: argparse.Namespace, base: Config | None = None) -> Config:
-    config = defaults() if base is None else base
-    config = with_assignments(with_file(config, args.configfile) if args.configfile else config, args.config)
-    validate(config)
-    return config
+def changes_from(args: argparse.Namespace) -> Config:
+    """What `--configfile` and `--config` change, checked."""
+    changes = with_assignments(read_user_file(args.configfile) if args.configfile else {}, args.config)
+    validate(merged(defaults(), changes))
+    return changes
 
 
 def show_messages(level: int, stream: TextIO | None = None) -> logging.Handler:
     """Send the log to `stream`, or to standard error."""
     logging.raiseExceptions = False  # on a full disk, the failure to write the result is the one to report
     handler = logging.StreamHandler(stream)
-    handler.setFormatter(_Labelled())
+    handler.setFormatter(_Labelled(ERASE_LINE if handler.stream.isatty() else ""))
     handler.setLevel(level)
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     return handler
+
+
+def show_progress() -> None:
+    """On a terminal, keep one line that says how far the work is. Whatever is printed next writes over it."""
+    if sys.stderr.isatty():
+        handler = logging.StreamHandler()
+        handler.terminator = "\r"
+        handler.setFormatter(logging.Formatter(f"{ERASE_LINE}%(message)s"))
+        progress_log.addHandler(handler)
+        progress_log.setLevel(logging.DEBUG)
+
+
+def print_result(line: str) -> None:
+    erase = ERASE_LINE if sys.stdout.isatty() else ""
+    print(erase + line, flush=True)
 
 
 def report_faults(error: DinwordError) -> None:

@@ -2,10 +2,14 @@
 
 import difflib
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
 
 log = logging.getLogger("dinword")
+progress_log = logging.getLogger("dinword.progress")
 
 
 class DinwordError(Exception):
@@ -47,6 +51,14 @@ def quietly() -> Iterator[None]:
         yield
     finally:
         log.disabled = was_disabled
+
+
+def progress(items: Sequence[T], doing: str) -> Iterator[T]:
+    """The items, with a record of each step for whoever shows progress."""
+    for done, item in enumerate(items):
+        progress_log.debug("%s %d of %d", doing, done + 1, len(items))
+        yield item
+    progress_log.debug("")
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:

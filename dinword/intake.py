@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
-import soxr
 
 from dinword.arrays import Floats
 from dinword.corpus.audio import BLOCK_VALUES, AudioFile
 from dinword.corpus.datadir import Entry, Recording
 from dinword.dsp.channels import classify, is_dead
+from dinword.dsp.resampling import common_step, resampled
 from dinword.errors import DinwordError, warn
 from dinword.settings import Channels
 from dinword.speech import Signal, Sound
@@ -29,6 +29,15 @@ LAYOUTS = {
     "left": "the left channel alone",
     "right": "the right channel alone",
 }
+# Each layout's air channel, with None for the mean of all, and its throat channel.
+CHANNELS_OF = {
+    "mono": (0, None),
+    "air_throat": (0, 1),
+    "throat_air": (1, 0),
+    "mix": (None, None),
+    "left": (0, None),
+    "right": (1, None),
+}
 
 
 class Track:
@@ -44,8 +53,7 @@ class Track:
 
     def read(self, start: int, stop: int, rate: int) -> Floats:
         """Samples `start` to `stop`, counted at `rate`; zeros past the end of the file."""
-        common = math.gcd(rate, self.file.rate)
-        step, native_step = rate // common, self.file.rate // common  # both grids have a sample once a step
+        native_step, step = common_step(self.file.rate, rate)
         margin = round(MARGIN_S * rate)
         first, last = max(0, start - margin) // step, (stop + margin) // step + 1
         blocks = self.file.blocks(first * native_step, last * native_step)
@@ -104,10 +112,8 @@ class OpenRecording:
         """The utterance `entry`, read at once if it is short."""
         self.require_inside(entry)
         air, throat = self.air, self.throat
-        if entry.channel is not None and (air.file.channels > 1 and self.layout in ("mix", "left", "right")):
-            air = Track(self.file, entry.channel)
-        elif entry.channel is not None and entry.channel != {"throat_air": 1}.get(self.layout, 0):
-            air, throat = Track(self.file, entry.channel), None
+        if entry.channel not in (None, CHANNELS_OF[self.layout][0]):
+            air, throat = Track(self.file, entry.channel), throat if self.throat_file else None
         end_s = min(self.file.duration_s, math.inf if entry.end_s is None else entry.end_s)
         signal = FileSignal(air, throat, rate, round(entry.start_s * rate), round(end_s * rate))
         return signal.read() if signal.length <= BLOCK_VALUES // 4 else signal
@@ -145,10 +151,10 @@ class OpenRecording:
             warn("throat length", f"{self.throat_file.name} is not as long as {self.file.name}")
 
     def _tracks(self) -> tuple[Track, Track | None]:
-        air = Track(self.file, {"mix": None, "throat_air": 1, "right": 1}.get(self.layout, 0))
+        air_channel, throat_channel = CHANNELS_OF[self.layout]
+        air = Track(self.file, air_channel)
         if self.throat_file:
             return air, Track(self.throat_file, None)
-        throat_channel = {"air_throat": 1, "throat_air": 0}.get(self.layout)
         return air, None if throat_channel is None else Track(self.file, throat_channel)
 
 
@@ -161,10 +167,6 @@ def opened_entries(entries: Iterable[Entry], channels: Channels) -> Iterator[tup
     for recording, group in by_recording(entries):
         opened = OpenRecording(recording, channels)
         yield from ((entry, opened) for entry in group)
-
-
-def resampled(samples: Floats, rate: int, new_rate: int) -> Floats:
-    return samples if rate == new_rate or not len(samples) else soxr.resample(samples, rate, new_rate)
 
 
 def located(place: str, fault: str) -> str:

@@ -3,16 +3,18 @@
 import os
 import re
 import typing
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import msgspec
 
 from dinword.config import Config, defaults, merged, read_config
 from dinword.dsp.endpoints import SegmentSettings
 from dinword.errors import DinwordError, Faults, unknown
 from dinword.settings import Count, Natural, Number, Reading, Task, picked, typed
-from dinword.systems.registry import build_system
+from dinword.systems.registry import block_of, build_system
 from dinword.textfiles import read_lines
 
 FORMAT_VERSION = 1
@@ -70,15 +72,30 @@ def validate(config: Config) -> None:
     faults.raise_any()
 
 
-def with_file(config: Config, path: Path) -> Config:
-    """`config` under the user's own file, which may set anything."""
-    return _checked(config, read_config(path), path, Faults())
+def read_user_file(path: Path) -> Config:
+    """The changes in the user's own file, which may set anything."""
+    changes = read_config(path)
+    _checked(defaults(), changes, path, Faults())
+    return changes
+
+
+def portable(config: Config, keys: Sequence[str], system: str | None = None) -> dict[str, Any]:
+    """Some keys and one system's block, in one spelling, and with no `like` that leads to another variant."""
+    values = msgspec.to_builtins(picked(Reading, config)) | msgspec.to_builtins(picked(Task, config))
+    values["segment"] = msgspec.to_builtins(segment_settings(config))
+    chosen = {key: values[key] for key in keys}
+    if system is not None:
+        module, _ = block_of(system, config)
+        block = msgspec.to_builtins(build_system(system, config).settings)
+        chosen["recognisers"] = {system: block if module == system else {"like": module, **block}}
+    return chosen
 
 
 def for_directory(config: Config, directory: Path) -> Config:
     """`config` as it holds in a data dir: under its corpus's `config.yaml`, and then its own."""
-    in_corpus = (directory.parent / "train").is_dir()
-    for folder in (directory.parent, directory) if in_corpus else (directory,):
+    corpus = directory.parent if directory.name not in ("", "..") else directory.resolve().parent
+    in_corpus = (corpus / "train").is_dir()
+    for folder in (corpus, directory) if in_corpus else (directory,):
         path = folder / "config.yaml"
         if os.path.lexists(path):
             changes = read_config(path)

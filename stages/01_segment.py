@@ -13,14 +13,17 @@ from dinword.checking import check_set
 from dinword.config import Config
 from dinword.corpus.datadir import Entry
 from dinword.errors import log
+from dinword.intake import opened_entries
 from dinword.pipeline.job import Job, stage, stage_parser
 from dinword.pipeline.shards import Segmented, batches, segments_text
 from dinword.schema import for_directory
+from dinword.settings import Reading, picked
 from dinword.store.files import write_text
 
 
 def segment(entries: Sequence[Entry], config: Config) -> list[Segmented]:
-    return [Segmented(entry, periods) for entry, _, periods in chain.segmented(entries, config)]
+    opened = opened_entries(entries, picked(Reading, config).channels)
+    return [Segmented(entry, chain.periods_of(entry, recording, config)) for entry, recording in opened]
 
 
 def main(job: Job) -> None:

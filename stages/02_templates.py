@@ -7,7 +7,6 @@
 from pathlib import Path
 
 from dinword import chain
-from dinword.enrolment.checks import review
 from dinword.errors import log
 from dinword.pipeline.job import Job, stage, stage_parser
 from dinword.store import records
@@ -15,7 +14,6 @@ from dinword.store import records
 
 def main(job: Job) -> None:
     enrolment = chain.enrol_dir(job.args.train_dir, job.config)
-    review(enrolment)
     records.save(job.args.templates, "templates", enrolment)
 
     log.info("%d takes of %d words, at %d Hz", len(enrolment.takes), len(enrolment.vocabulary), enrolment.rate)

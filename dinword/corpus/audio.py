@@ -11,6 +11,7 @@ from typing import IO
 
 import numpy as np
 import soundfile
+from numpy.typing import ArrayLike
 
 from dinword import limits
 from dinword.arrays import Floats
@@ -18,7 +19,7 @@ from dinword.errors import DinwordError
 from dinword.textfiles import require_file
 
 BLOCK_VALUES = 1 << 20  # samples × channels that are read at once; a file no larger is simply held in memory
-_SAMPLE_BYTES = {"PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
+SAMPLE_BYTES = {"PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _PLACEHOLDER_SIZE = 0x7FFF0000  # a writer that cannot seek states this size or more
 _SHORT_OF_ITS_HEADER = re.compile(r"^\s*(?:data|SSND)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
 
@@ -33,7 +34,19 @@ class Command:
         return f"{self.code} |"
 
 
-Source = Path | Command
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Audio that a program holds in memory."""
+
+    values: Floats  # (sample, channel)
+    rate: int
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Source = Path | Command | Samples
 
 
 class AudioFile:
@@ -43,6 +56,10 @@ class AudioFile:
         self.name = str(source)
         self.truncated = False
         self._held: Floats | None = None
+        if isinstance(source, Samples):
+            self.rate, self._held = require_rate(source.rate, self.name), source.values
+            self.length, self.channels = source.values.shape
+            return
         self._bytes = _output_of(source) if isinstance(source, Command) else _opened(source)
         try:
             self._open()
@@ -82,10 +99,7 @@ class AudioFile:
         if self._bytes.seek(0, io.SEEK_END) == 0:
             raise DinwordError(f"{self.name}: the file is empty")
         self._file = self._from_the_top()
-        self.rate, self.channels = int(self._file.samplerate), int(self._file.channels)
-        if not limits.LOWEST_RATE_HZ <= self.rate <= limits.HIGHEST_RATE_HZ:
-            allowed = f"{limits.LOWEST_RATE_HZ:,} to {limits.HIGHEST_RATE_HZ:,} Hz"
-            raise DinwordError(f"{self.name}: its rate of {self.rate:,} Hz is outside the limits of {allowed}")
+        self.rate, self.channels = require_rate(self._file.samplerate, self.name), int(self._file.channels)
         if self.channels > limits.CHANNELS:
             raise DinwordError(f"{self.name}: its {self.channels} channels are past the limit of {limits.CHANNELS}")
         if sizes := _SHORT_OF_ITS_HEADER.search(self._file.extra_info):
@@ -105,10 +119,10 @@ class AudioFile:
     def _read_past_an_unfinished_header(self) -> None:
         """A recorder that lost power leaves sizes of zero, or old ones, with the samples running on behind them."""
         file = self._file
-        if file.format not in ("WAV", "WAVEX", "RF64") or file.subtype not in _SAMPLE_BYTES:
+        if file.format not in ("WAV", "WAVEX", "RF64") or file.subtype not in SAMPLE_BYTES:
             return
         first = self._bytes.tell()  # where libsndfile stands, having read the header
-        self._bytes.seek(first + file.frames * file.channels * _SAMPLE_BYTES[file.subtype])
+        self._bytes.seek(first + file.frames * file.channels * SAMPLE_BYTES[file.subtype])
         behind = self._bytes.read(64)
         self._bytes.seek(first)
         if len(behind) == 64 and not self._is_metadata(behind):
@@ -157,6 +171,26 @@ class AudioFile:
         kind = "M4A or MP4" if head[4:8] == b"ftyp" else "WebM" if head[:4] == b"\x1aE\xdf\xa3" else None
         cause = f"{kind} cannot be read" if kind else f"not readable as audio ({getattr(error, 'error_string', error)})"
         return f"{cause}; convert it, as with: ffmpeg -i INPUT OUTPUT.wav"
+
+
+def as_samples(values: ArrayLike, name: str) -> Floats:
+    """(sample, channel) float32, from an array of one or two axes. Integers are scaled as a WAV file's are."""
+    array = np.asarray(values)
+    shape_fits = array.ndim == 1 or (array.ndim == 2 and 0 < array.shape[1] <= limits.CHANNELS)
+    if array.dtype.kind not in "iuf" or not shape_fits:
+        raise DinwordError(
+            f"{name}: expected numbers of shape (sample,) or (sample, channel), not {array.dtype} {array.shape}"
+        )
+    scale = 1.0 if array.dtype.kind == "f" else 2.0 ** (1 - 8 * min(array.itemsize, 4))
+    with np.errstate(over="ignore"):
+        return (array[:, None] if array.ndim == 1 else array).astype(np.float32) * np.float32(scale)
+
+
+def require_rate(rate: float, name: str) -> int:
+    if not limits.LOWEST_RATE_HZ <= rate <= limits.HIGHEST_RATE_HZ:
+        allowed = f"{limits.LOWEST_RATE_HZ:,} to {limits.HIGHEST_RATE_HZ:,} Hz"
+        raise DinwordError(f"{name}: its rate of {rate:,} Hz is outside the limits of {allowed}")
+    return round(rate)
 
 
 class _Tail:

@@ -19,9 +19,10 @@ def is_folder_of_words(directory: Path) -> bool:
 
 
 def read_folder(folder: Path) -> list[Entry]:
-    """An entry for each take, whose id is its path inside the folder."""
+    """An entry for each take, whose id is its path inside the folder. One file alone will do for a folder."""
     entries = []
-    for child in _visible(folder):
+    inside, children = (folder, _visible(folder)) if folder.is_dir() else (folder.parent, [folder])
+    for child in children:
         paths = _audio_below(child)
         if not paths and child.name != "config.yaml":
             warn("not a take", f"{child} holds no audio, and is passed over")
@@ -29,7 +30,7 @@ def read_folder(folder: Path) -> list[Entry]:
             word = " ".join(composed(child.name if child.is_dir() else child.stem).split())
             if any("\ud800" <= letter <= "\udfff" for letter in word):
                 raise DinwordError(f"{str(child)!a}: the name is not UTF-8, so it cannot be a word; rename it")
-            name = path.relative_to(folder).as_posix().encode(errors="replace").decode()
+            name = path.relative_to(inside).as_posix().encode(errors="replace").decode()
             entries.append(Entry(name, Recording(name, path), words=(word,)))
     if not entries:
         raise DinwordError(f"{folder}: found neither wav.scp, nor audio files named WORD.wav or WORD/*.wav")

@@ -10,10 +10,11 @@ from dinword import limits
 from dinword.corpus.datadir import Entry, read_data_dir
 from dinword.corpus.folder import is_folder_of_words, read_folder
 from dinword.dsp.endpoints import SegmentSettings
+from dinword.dsp.resampling import resampled
 from dinword.enrolment.cutting import Said, cut_takes
 from dinword.enrolment.takes import Enrolment, Take
-from dinword.errors import DinwordError, Faults
-from dinword.intake import OpenRecording, by_recording, located, resampled
+from dinword.errors import DinwordError, Faults, progress, warn
+from dinword.intake import OpenRecording, by_recording, located
 from dinword.settings import Reading
 from dinword.speech import Sound, word_key
 
@@ -23,8 +24,8 @@ EMPTY_BAND = 1e-7  # the share of power above 4.4 kHz under which a recording wa
 
 def list_source(source: Path, reading: Reading, faults: Faults) -> list[Entry]:
     """The entries of a data dir or of a folder of words, provided that they have words."""
-    if not source.is_dir():
-        raise DinwordError(f"{source}: {'not a' if source.exists() else 'no such'} directory")
+    if not source.exists():
+        raise DinwordError(f"{source}: no such directory")
     if is_folder_of_words(source):
         return read_folder(source)
     entries = read_data_dir(source, reading, faults)
@@ -38,7 +39,7 @@ def read_said(entries: Sequence[Entry], reading: Reading, faults: Faults) -> lis
     """The entries' audio, each at the wide rate unless its file is narrower."""
     require_vocabulary([word for entry in entries for word in entry.words or ()])
     said = []
-    for recording, group in by_recording(entries):
+    for recording, group in progress(list(by_recording(entries)), "reading"):
         with faults.gather():
             opened = OpenRecording(recording, reading.channels)
             for entry in group:
@@ -56,6 +57,9 @@ def enrol(said: Sequence[Said], settings: SegmentSettings, faults: Faults, kept:
     for word in [take.word for take in old] + sorted(word for each in said for word in each.words):
         spellings.setdefault(word_key(word), word)
     require_vocabulary(list(spellings))
+    for each in said:
+        if each.sound.rate < rate:
+            warn("narrow recording", f"{each.origin} has a lower rate than the takes that it joins")
     ready = [
         replace(each, sound=at_rate(each.sound, rate), words=tuple(spellings[word_key(word)] for word in each.words))
         for each in said

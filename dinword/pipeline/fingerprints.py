@@ -32,10 +32,10 @@ def data_print(directory: Path, reading: Reading) -> DataPrint:
         folder = directory.name == "train" and is_folder_of_words(directory)
         entries = read_folder(directory) if folder else read_data_dir(directory, reading, faults, with_text=False)
     sources = dict.fromkeys(source for entry in entries for source in (entry.recording.air, entry.recording.throat))
-    stamps = [(str(path), *_stamp(path)) for path in sources if isinstance(path, Path)]
+    stamps = {str(path): _stamp(path) for path in sources if isinstance(path, Path)}
     tables = [_contents(directory / name) for name in TABLES if name != "text"]
-    megabytes = sum(stamp[1] for stamp in stamps) / 1e6
-    return DataPrint(digest([*tables, *stamps, *faults]), _contents(directory / "text"), len(entries), megabytes)
+    megabytes = sum(stamp[0] for stamp in stamps.values()) / 1e6
+    return DataPrint(digest([*tables, stamps, *faults]), _contents(directory / "text"), len(entries), megabytes)
 
 
 @cache

@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from dinword.config import Config
-from dinword.console import add_config_arguments, config_from, explained_failures, show_messages
+from dinword.config import Config, defaults, merged
+from dinword.console import add_config_arguments, changes_from, explained_failures, show_messages
 from dinword.errors import DinwordError, log, warn
 from dinword.store.results import Notice, Summary, load_json, save_json
 
@@ -100,7 +100,7 @@ def stage(parser: argparse.ArgumentParser) -> Iterator[Job]:
             show_messages(logging.INFO, args.log.open("w", encoding="utf-8", errors="backslashreplace"))
         log.info("%s", shlex.join([sys.executable, *sys.argv]))
         log.info("run in %s", Path.cwd())
-        yield Job(args, config_from(args), collector)
+        yield Job(args, merged(defaults(), changes_from(args)), collector)
 
 
 def _in_worker(function: Callable[[T], R], batch: T) -> tuple[R, list[Notice], float]:

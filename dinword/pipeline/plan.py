@@ -8,18 +8,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import msgspec
-
 from dinword.config import Config
 from dinword.errors import DinwordError, Faults, unknown
 from dinword.pipeline.fingerprints import DataPrint, data_print, digest
 from dinword.pipeline.layout import DATA, DEMO, Decode, corpus_dir, subdirectories, test_sets
-from dinword.schema import Run, for_directory, segment_settings, validate
-from dinword.settings import Reading, Task, picked
+from dinword.schema import Run, for_directory, portable, validate
+from dinword.settings import Reading, picked
 from dinword.systems.base import DominanceSystem, System
 from dinword.systems.registry import block_of, build_system
 
-# The keys that each stage reads, and the parts of a system's block. Stage 1 records what `skip_unreadable` skipped.
+# The keys that each stage reads, and the parts of a system's block that it does not.
 _KEYS = {
     "segment": ("channels", "encoding", "skip_unreadable", "grammar", "segment"),
     "templates": ("channels", "encoding", "segment"),
@@ -28,7 +26,7 @@ _KEYS = {
     "decode": ("channels", "encoding", "expect", "grammar", "threshold"),
     "score": ("encoding",),
 }
-_PARTS = {"bank": ("bank",), "dominance": ("bank", "dominance"), "decode": ("bank", "dominance", "decode")}
+_LATER_PARTS = {"bank": ("dominance", "decode"), "dominance": ("decode",), "decode": ()}
 _TAKEN = {"corpus": ("RESULTS", "report.html"), "system": ("segments", "log", "data", "templates.h5"), "set": ()}
 _UNWRITTEN = DataPrint("demo", "demo", 1, 0)
 
@@ -69,17 +67,11 @@ class Plan:
 
     def flags(self, stage: str, directory: Path, system: str | None = None) -> str:
         """A stage's own slice of the config, as quoted arguments of its script."""
-        config = self._config(directory)[0]
-        settings = (picked(Reading, config), picked(Task, config))
-        values = {key: value for each in settings for key, value in msgspec.to_builtins(each).items()}
-        values["segment"] = msgspec.to_builtins(segment_settings(config))
-        chosen = {key: values[key] for key in _KEYS[stage]}
+        chosen = portable(self._config(directory)[0], _KEYS[stage], system)
         arguments = []
         if system is not None:
-            module = self.module(directory, system)
-            parts = msgspec.to_builtins(self.system(directory, system).settings)
-            block = {part: parts[part] for part in _PARTS[stage] if part in parts}
-            chosen["recognisers"] = {system: block if module == system else {"like": module, **block}}
+            for part in _LATER_PARTS[stage]:
+                chosen["recognisers"][system].pop(part, None)
             arguments.append(f"--system={system}")
         assignments = (f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in chosen.items())
         return shlex.join([*arguments, "--config", *assignments])

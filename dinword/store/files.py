@@ -2,11 +2,12 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import h5py
+import numpy as np
 
 from dinword.errors import DinwordError
 from dinword.textfiles import require_file
@@ -44,7 +45,7 @@ def write_text(path: Path, text: str) -> None:
 def writing(path: Path, kind: str) -> Iterator[h5py.File]:
     # Through a Python file, a full disk is an OSError, and no HDF5 lock is taken, which would fail on NFS.
     with replacing(path) as partial, partial.open("w+b") as raw, h5py.File(raw, "w", libver=("v110", "v110")) as file:
-        file.attrs["format"] = f"dinword {kind}".encode()
+        file.attrs["format"] = text_array(f"dinword {kind}")
         file.attrs["format_version"] = FORMAT_VERSION
         yield file
 
@@ -59,7 +60,7 @@ def reading(path: Path, kind: str) -> Iterator[h5py.File]:
             if not _SIGNATURE.startswith(raw.read(len(_SIGNATURE))):
                 raise foreign
         with h5py.File(path, "r", locking=False) as file:
-            if "format" not in file.attrs or str(file.attrs["format"]) != f"dinword {kind}":
+            if "format" not in list(file.attrs) or not np.array_equal(file.attrs["format"], f"dinword {kind}".encode()):
                 raise foreign
             require_known_version(path, int(file.attrs["format_version"]))
             yield file
@@ -75,6 +76,12 @@ def require_known_version(path: Path, version: int) -> None:
             f"{path}: written by a newer release (format {version}; this one reads up to {FORMAT_VERSION}). "
             "Upgrade dinword"
         )
+
+
+def text_array(text: str | Sequence[str]) -> np.ndarray:
+    """UTF-8 of fixed length. Text of variable length would lie in a heap that no checksum covers."""
+    encoded = np.array(text.encode() if isinstance(text, str) else [each.encode() for each in text], np.bytes_)
+    return encoded.astype(h5py.string_dtype("utf-8", max(encoded.itemsize, 1)))
 
 
 def member(group: h5py.Group, name: str) -> h5py.Group | h5py.Dataset:

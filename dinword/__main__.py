@@ -1,0 +1,3 @@
+from dinword.cli import main
+
+main()

@@ -1,0 +1,68 @@
+"""List every fault of some data dirs at once.
+
+DIR is a data dir, a corpus of them, the folder of all corpora, or a folder of words. Every table and every sample is
+read, and nothing is written. The exit status is 1 if there is a fault; warnings do not count.
+
+examples:
+  dinword check data/factory/train
+  dinword check data/factory --config encoding=cp1252
+"""
+
+import argparse
+from pathlib import Path
+
+from dinword import chain
+from dinword.checking import check_set, warn_of_unenrolled
+from dinword.config import Config, defaults, merged
+from dinword.console import add_config_arguments, changes_from, print_result
+from dinword.corpus.folder import is_folder_of_words
+from dinword.enrolment.sources import list_source
+from dinword.errors import Faults, quietly
+from dinword.pipeline.layout import subdirectories
+from dinword.schema import for_directory
+from dinword.settings import Reading, picked
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("directories", type=Path, nargs="+", metavar="DIR")
+    add_config_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> None:
+    config, faults = merged(defaults(), changes_from(args)), Faults()
+    for directory in (found for each in args.directories for found in _data_dirs(each)):
+        with faults.gather():
+            print_result(f"{directory}: {_verdict(directory, config)}")
+    faults.raise_any()
+
+
+def _data_dirs(directory: Path) -> list[Path]:
+    children = [directory / name for name in subdirectories(directory)]
+    if _is_corpus(directory):
+        return children
+    corpora = [child for child in children if _is_corpus(child)]
+    return [found for corpus in corpora for found in _data_dirs(corpus)] or [directory]
+
+
+def _is_corpus(directory: Path) -> bool:
+    """Its dirs have tables. A `train` without any may just as well be the takes of that word."""
+    return not (directory / "wav.scp").exists() and any(directory.glob("*/wav.scp"))
+
+
+def _verdict(directory: Path, config: Config) -> str:
+    whole_path = directory.absolute()
+    if whole_path.name == "train" or (is_folder_of_words(directory) and not _is_corpus(whole_path.parent)):
+        enrolment = chain.enrol_dir(directory, config)
+        return f"{len(enrolment.takes)} takes of {len(enrolment.vocabulary)} words, at {enrolment.rate} Hz"
+    checked = check_set(directory, for_directory(config, directory))
+    if vocabulary := _enrolled_words(whole_path.parent / "train", config):
+        warn_of_unenrolled(checked.readable, vocabulary, directory / "text")
+    return f"{len(checked.readable)} utterances, {checked.duration_s:.1f} s"
+
+
+def _enrolled_words(train: Path, config: Config) -> list[str]:
+    ignored = Faults()  # they are reported when `train` itself is checked
+    with ignored.gather(), quietly():
+        entries = list_source(train, picked(Reading, for_directory(config, train)), ignored)
+        return [word for entry in entries for word in entry.words or ()]
+    return []

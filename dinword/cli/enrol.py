@@ -1,0 +1,45 @@
+"""Learn words from recordings of them, and write a model.
+
+SOURCE is a folder of WORD.wav or WORD/*.wav, one such file, or a Kaldi data dir. One quiet take of each word is
+enough, and more are better.
+
+examples:
+  dinword enrol words/ -o words.h5
+  dinword enrol more/ -o words.h5 --add
+  dinword enrol retakes/pass.wav -o words.h5 --replace
+"""
+
+import argparse
+from pathlib import Path
+
+from dinword.console import add_config_arguments, changes_from
+from dinword.errors import DinwordError, log
+from dinword.recogniser import enrol, load
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", type=Path, metavar="SOURCE")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL", help="the HDF5 file to write")
+    existing = parser.add_mutually_exclusive_group()
+    existing.add_argument("--add", action="store_true", help="keep all the takes that MODEL has")
+    existing.add_argument("--replace", action="store_true", help="keep those of words that SOURCE does not have")
+    parser.add_argument("--speaker", metavar="NAME", help="who speaks in SOURCE")
+    parser.add_argument("--system", metavar="NAME", help="any recogniser of the config (default: adaptive)")
+    parser.add_argument("--noise", type=Path, metavar="DIR", help="recordings of noise, for a system that needs them")
+    add_config_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> None:
+    config = changes_from(args)
+    if args.output.is_dir():
+        raise DinwordError(f"{args.output}: is a directory; name the model's file, such as {args.output / 'words.h5'}")
+    if args.add or args.replace:
+        old = load(args.output)
+        if args.noise or args.system not in (None, old.system):
+            raise DinwordError(f"{args.output}: its system ({old.system}) and noises stay; enrol afresh to change them")
+        recogniser = old.add(args.source, replace=args.replace, speaker=args.speaker, config=config)
+    else:
+        recogniser = enrol(args.source, speaker=args.speaker, system=args.system, noise=args.noise, config=config)
+    recogniser.save(args.output)
+    words = recogniser.words
+    log.info("%s knows %d words: %s%s", args.output, len(words), ", ".join(words[:20]), ", ..." * (len(words) > 20))

@@ -1,0 +1,56 @@
+"""Live decoding for a system that has no stream of its own: each speech period is decoded as it ends."""
+
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dinword import limits
+from dinword.dsp.endpoints import PeriodFinder, SegmentSettings
+from dinword.settings import Task
+from dinword.speech import Period, Sound, Utterance, Word
+from dinword.systems.base import Stream, System
+
+CONTEXT_S = 0.5  # before a period, for the systems that measure the noise
+
+
+class PeriodStream:
+    def __init__(
+        self, system: System[Any, Any], model: Any, speaker: str, finder: PeriodFinder, pause_s: float
+    ) -> None:
+        self._system, self._model, self._speaker, self._finder = system, model, speaker, finder
+        self._keep_s = 2 * (limits.WORD_S + pause_s + CONTEXT_S)
+        self._recent: deque[Sound] = deque()
+        self._first = self._count = 0  # the samples in `_recent`, counted from the start of the stream
+        self._decoded_s = 0.0
+
+    def push(self, sound: Sound, task: Task) -> list[Word]:
+        self._recent.append(sound)
+        self._count += sound.length
+        words = [word for period in self._finder.push(sound) for word in self._decode(period, task)]
+        while self._count - self._first - self._recent[0].length > self._keep_s * sound.rate:
+            self._first += self._recent.popleft().length
+        return words
+
+    def finish(self, task: Task) -> list[Word]:
+        return [word for period in self._finder.finish() for word in self._decode(period, task)]
+
+    def _decode(self, period: Period, task: Task) -> list[Word]:
+        rate = self._recent[0].rate
+        throats = [sound.throat for sound in self._recent if sound.throat is not None]
+        held = Sound(np.concatenate([s.air for s in self._recent]), rate, np.concatenate(throats) if throats else None)
+        held_from_s = self._first / rate
+        start_s = max(period.start_s - CONTEXT_S, self._decoded_s, held_from_s)
+        self._decoded_s = period.end_s
+        sound = held.read(start_s - held_from_s, period.end_s + CONTEXT_S - held_from_s)
+        inside = Period(max(period.start_s - start_s, 0), period.end_s - start_s)
+        (words,) = self._system.decode(self._model, [Utterance(sound, (inside,), self._speaker)], task)
+        return [replace(word, start=word.start + start_s, end=word.end + start_s) for word in words]
+
+
+def open_stream(
+    system: System[Any, Any], model: Any, speaker: str, rate: int, has_throat: bool, settings: SegmentSettings
+) -> Stream:
+    own = system.stream(model, speaker, has_throat)
+    return own or PeriodStream(system, model, speaker, PeriodFinder(rate, has_throat, settings), settings.pause_s)

@@ -1,0 +1,21 @@
+# Sourced by run.sh and test.sh. `install_dinword [EXTRA]` makes .venv with the tested versions of everything, and
+# does nothing when it is up to date. Set PYTHON to choose the interpreter.
+
+checkout=$(cd -- "$(dirname -- "${BASH_SOURCE[0]}")" && pwd)
+python=$checkout/.venv/bin/python
+
+install_dinword() {
+    local stamp=$checkout/.venv/installed-${1:-base} wanted
+    wanted=$({ echo "$checkout"; cat "$checkout/pyproject.toml" "$checkout/conf/versions.txt"; } | cksum)
+    if [[ -f $stamp && $(<"$stamp") == "$wanted" ]]; then
+        return
+    fi
+    if ! "${PYTHON:-python3}" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
+        echo "error: dinword needs Python 3.11 or later; name one, as in PYTHON=python3.12 $0" >&2
+        return 1
+    fi
+    echo "Installing into $checkout/.venv; this takes a minute or two, once." >&2
+    "${PYTHON:-python3}" -m venv "$checkout/.venv"
+    (cd -- "$checkout" && "$python" -m pip install -q --disable-pip-version-check -c conf/versions.txt -e ".${1:+[$1]}")
+    echo "$wanted" >"$stamp"
+}
