@@ -1,5 +1,8 @@
 import json
 import time
+from importlib.resources import files
+
+from dinword.pipeline.fingerprints import digest
 
 STARTED = time.time()
 
@@ -7,6 +10,16 @@ STARTED = time.time()
 def last_outputs(_):
     decoded = [d.directory / ("wer" if plan.is_scored(d) else "hyp.txt") for d in plan.decodes]
     return [requestable(path) for path in [*decoded, *(f"exp/{c}/{system}/bank.h5" for c, system in plan.banks)]]
+
+
+def report_paths(_):
+    directories = [*(decode.directory for decode in plan.decodes), *(f"exp/{c}/{system}" for c, system in plan.banks)]
+    return shlex.join(map(str, directories))
+
+
+def page_templates(_):
+    templates = (files("dinword.report") / "templates").iterdir()
+    return digest(sorted(path.read_bytes() for path in templates if path.name.endswith((".html", ".css"))))
 
 
 def report_flags(_):
@@ -22,14 +35,17 @@ rule report:
         last_outputs,
     output:
         "exp/RESULTS",
+        "exp/report.html",
+        "exp/results.csv",
         "exp/report.json",
     log:
         "exp/report.log",
     params:
-        paths=lambda w: shlex.join(str(decode.directory) for decode in plan.decodes),
+        paths=report_paths,
         flags=report_flags,
         labels=plan.labels(),
         source=source("report"),
+        templates=page_templates,
     resources:
         mem_mb=4000,
         runtime=60,

@@ -1,0 +1,100 @@
+"""What the report knows of a run: each system's words on each set, lined up with what was said."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from dinword.config import Config
+from dinword.corpus.datadir import Entry
+from dinword.pipeline.layout import Decode
+from dinword.speech import Word
+from dinword.store.results import MOST_CANDIDATES, Notice
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    """One column of an alignment. An enrolled word is spelt as it was enrolled."""
+
+    entry: Entry
+    said: str | None
+    heard: Word | None
+    margin: float | None = None  # the right word's score less its best rival's
+
+    @property
+    def is_right(self) -> bool:
+        return self.heard is not None and self.heard.word == self.said
+
+
+@dataclass(frozen=True, eq=False)
+class DataSet:
+    name: str
+    config: Config
+    entries: list[Entry]
+    synthetic: bool
+    snr_db: float | None
+    audio_s: float
+    unreadable: list[str]
+    has_text: bool
+    has_words: bool  # without any, it has false words in place of an accuracy
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One system on one set. Without a transcript, every word heard is a trial with nothing said."""
+
+    decode: Decode
+    data: DataSet
+    trials: list[Trial]
+    cpu_s: float
+    scores_are_dominance: bool
+
+    @property
+    def system(self) -> str:
+        return self.decode.system
+
+
+@dataclass(frozen=True, eq=False)
+class Corpus:
+    name: str
+    outcomes: list[Outcome]
+    warnings: list[Notice]  # each once
+
+    @property
+    def sets(self) -> list[DataSet]:
+        return list(dict.fromkeys(outcome.data for outcome in self.outcomes))
+
+    @property
+    def systems(self) -> list[str]:
+        return list(dict.fromkeys(outcome.system for outcome in self.outcomes))
+
+    @property
+    def synthetic(self) -> bool:
+        return bool(self.sets) and all(data.synthetic for data in self.sets)
+
+    @property
+    def common_sets(self) -> list[DataSet]:
+        """Those with an accuracy from every system. Only they are pooled, so that all systems face the same words."""
+        return [data for data in self.sets if data.has_words and len(self.on([data])) == len(self.systems)]
+
+    def on(self, sets: Iterable[DataSet]) -> dict[str, list[Outcome]]:
+        """The outcomes on `sets`, by system."""
+        wanted = set(sets)
+        by_system: dict[str, list[Outcome]] = {}
+        for outcome in self.outcomes:
+            if outcome.data in wanted:
+                by_system.setdefault(outcome.system, []).append(outcome)
+        return by_system
+
+    def warnings_by_kind(self) -> dict[str, list[str]]:
+        kinds = sorted({notice.kind for notice in self.warnings})
+        return {kind: [notice.message for notice in self.warnings if notice.kind == kind] for kind in kinds}
+
+
+def trials_of(outcomes: Iterable[Outcome]) -> list[Trial]:
+    return [trial for outcome in outcomes for trial in outcome.trials]
+
+
+def candidate_score(word: Word, candidate: str) -> float | None:
+    """Where the candidate fell off the end of the stored list, the last score on it, which is an upper bound."""
+    if candidate not in word.scores and len(word.scores) == MOST_CANDIDATES:
+        return min(word.scores.values())
+    return word.scores.get(candidate)
