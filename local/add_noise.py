@@ -43,7 +43,7 @@ class Mixer:
     def mixed(self, name: str, sound: Sound, snr_db: float) -> Sound:
         rng = np.random.default_rng(zlib.crc32(f"{self.seed} {name}".encode()))
         sound = mixing.padded(sound, *rng.uniform(*self.pad_s, size=2))
-        noise = self.noises[rng.integers(len(self.noises))](sound.rate)
+        noise = self.noises[int(rng.integers(len(self.noises)))](sound.rate)
         if self.sudden:
             return mixing.with_sudden(sound, noise, snr_db, rng.choice(SHIFTS_S))
         return mixing.with_steady(sound, noise, snr_db, rng)

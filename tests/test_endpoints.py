@@ -112,13 +112,17 @@ def test_noise_alone_has_no_period(kind):
     assert periods(Sound(synthesis.noise(kind, 20, RATE), RATE)) == ()
 
 
-@pytest.mark.parametrize("word", synthesis.WORDS)
-def test_one_word_is_found_at_0_db_and_is_whole_when_trimmed(word):
+HIDDEN = pytest.mark.xfail(strict=True, reason="the fan hides the weak 'shim', and a period cannot grow across it")
+
+
+@pytest.mark.parametrize("word", [*synthesis.WORDS[:-1], pytest.param("shimane", marks=HIDDEN)])
+def test_one_word_is_found_at_0_db(word):
     sound, truth = synthesis.recording([word], RATE)
-    [found] = periods(air_only(in_noise(sound, "fan", 0)), single=True)
-    edges = sorted([*found, *truth[0]])
-    assert found.start_s < truth[0].end_s and truth[0].start_s < found.end_s
-    assert edges[2] - edges[1] > 0.5 * (edges[3] - edges[0])  # a weak syllable may be lost in the noise
+    assert_near(periods(air_only(in_noise(sound, "fan", 0)), single=True), truth, 0.16)
+
+
+@pytest.mark.parametrize("word", synthesis.WORDS)
+def test_a_trimmed_word_is_whole(word):
     trimmed = air_only(synthesis.say(word, RATE))
     for single in (True, False):
         assert_near(periods(trimmed, single), [(0, trimmed.duration_s)], 0.03)

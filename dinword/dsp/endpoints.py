@@ -25,7 +25,7 @@ CORE_SHARE = 0.2
 FAINTEST_WORD = 2.0
 
 CORE_RANGE_DB = 25.0
-LOCAL_RISE_DB = 3.0
+LOCAL_RISE_DB = 3.0  # over the quieter frames beside a word
 LULL_DB, BANG_DB = 14.0, 8.0  # under the vowel's peak
 REACH_FRAMES = 42  # how far a period may grow from its core
 CLOSURE_FRAMES = (10, 15)  # the longest silence inside a word, before and after its core
@@ -50,7 +50,7 @@ class Found(NamedTuple):
 
 def find_periods(signal: Signal, settings: SegmentSettings, single: bool) -> tuple[Period, ...]:
     """The speech periods. If `single`, exactly one: the likeliest word, or failing that the whole signal."""
-    short = signal.duration_s <= SHORT_S
+    short = signal.duration_s <= (limits.WORD_S if single else SHORT_S)
     found = _in_whole(signal.read(), settings, single) if short else _in_stream(signal, settings)
     if not single:
         return tuple(one.period for one in found)
@@ -102,16 +102,15 @@ class Joiner:
         self._cues = self._cues.then(cues)
         count = len(self._cues.voice)
         found, still_open = [], count
-        for group in _groups(
-            self._judged + np.flatnonzero(self._cues.voice[self._judged :] > LEAST_VOICE), self._pause
-        ):
+        voiced = self._judged + np.flatnonzero(self._cues.voice[self._judged :] > LEAST_VOICE)
+        for group in _groups(voiced, self._pause):
             if duration_s == np.inf and count - group[-1] <= self._pause:
                 still_open = group[0]
                 break
             found += [self._outline(core, duration_s) for core in self._cores(group)]
         drop = max(still_open - self._reach, 0)
         self._cues, self._dropped, self._judged = self._cues.part(drop), self._dropped + drop, still_open - drop
-        return found
+        return [one for one in found if one.period.end_s > one.period.start_s]  # not one that its neighbour swallowed
 
     def _cores(self, group: Ints) -> list[Ints]:
         """What is left of a group without the frames that are weak beside its best: echo, breath, far voices."""
@@ -133,7 +132,7 @@ class Joiner:
         end_s = duration_s if at_end else self._centre_s(last) + after_s
         start_s = max(start_s, self._last_end_s)
         heard_s = self._centre_s(core[-1] + self._pause) + WINDOW_S / 2  # a stream has got no further
-        self._last_end_s = min(end_s, duration_s, heard_s, start_s + limits.WORD_S)
+        self._last_end_s = max(min(end_s, duration_s, heard_s, start_s + limits.WORD_S), start_s)
         return Found(_rounded(start_s, self._last_end_s), float(self._cues.voice[core].sum()))
 
     def _grown(self, core: Ints) -> tuple[int, int]:

@@ -89,7 +89,7 @@ def neighbours(takes: Sequence[Take], rate: int) -> Neighbours:
 
 def _warn_of_odd_takes(takes: Sequence[Take], near: Neighbours) -> None:
     misplaced = near.misplaced
-    for index in np.flatnonzero(misplaced | (np.isfinite(near.own) & (near.own > UNLIKE * near.usual))):
+    for index in np.flatnonzero(misplaced | (np.isfinite(near.own) & (near.own > UNLIKE * near.usual))).tolist():
         take = takes[index]
         likeness = f", and more like '{takes[near.rival[index]].word}'" if misplaced[index] else ""
         warn("unlike take", f"{take.source} is unlike the other takes of '{take.word}'{likeness}; listen to it")
@@ -98,7 +98,8 @@ def _warn_of_odd_takes(takes: Sequence[Take], near: Neighbours) -> None:
 def _alike_words(takes: Sequence[Take], near: Neighbours) -> dict[tuple[str, str], float]:
     """The distances of those pairs in which most takes of one word are as near the other as takes of one word are."""
     close = defaultdict(list)
-    for index in np.flatnonzero((near.other < ALIKE * near.usual) & ~near.misplaced & ~near.misplaced[near.rival]):
+    trusted = ~near.misplaced & ~near.misplaced[near.rival]
+    for index in np.flatnonzero(trusted & (near.other < ALIKE * near.usual)).tolist():
         close[takes[index].word, takes[near.rival[index]].word].append(near.other[index])
     counts = Counter(take.word for take in takes)
     return {(min(pair), max(pair)): min(found) for pair, found in close.items() if 2 * len(found) > counts[pair[0]]}
