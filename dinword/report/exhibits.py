@@ -41,7 +41,7 @@ class Fit:
 @dataclass(frozen=True)
 class Excerpt:
     time: Axis  # in seconds from the start of the utterance
-    top_hz: int
+    heights: dict[int, float]  # of some frequencies in the spectrogram
     spectrogram: str
     audio: str | None
     throat: list[float] | None
@@ -117,7 +117,7 @@ def _excerpt(mistake: Mistake, utterance: Utterance, period: Period, audio: bool
     ticks = round_axis("", [start_s, end_s]).ticks
     return Excerpt(
         Axis("s", start_s, end_s, {time_s: label for time_s, label in ticks.items() if start_s <= time_s <= end_s}),
-        sound.rate // 2,
+        media.heights(sound.rate),
         media.spectrogram_uri(sound.air, sound.rate),
         media.audio_uri(sound.air, sound.rate) if audio else None,
         None if sound.throat is None else media.waveform(sound.throat),

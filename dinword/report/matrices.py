@@ -26,6 +26,7 @@ class Matrix:
     columns: list[str]
     rows: dict[str, list[Cell]]  # by spoken word
     words_left_out: int
+    unit: float = 1  # of the cells' numbers
 
 
 def confusions(trials: Sequence[Trial]) -> Matrix:
@@ -70,16 +71,16 @@ def word_dominance(trials: Sequence[Trial]) -> Matrix | None:
         for said in shown
     }
     largest = max(abs(mean) for row in means.values() for mean in row.values() if mean is not None)
-    decimals = max(0, 2 - math.floor(math.log10(largest or 1)))
-    rows = {said: _dominance_cells(said, row, decimals) for said, row in means.items()}
-    return Matrix(columns, rows, len(by_word) - len(shown))
+    unit = 10.0 ** (math.floor(math.log10(largest or 1)) - 2)  # three digits, and no column is wider
+    rows = {said: _dominance_cells(said, row, unit) for said, row in means.items()}
+    return Matrix(columns, rows, len(by_word) - len(shown), unit)
 
 
-def _dominance_cells(said: str, means: dict[str, float | None], decimals: int) -> list[Cell]:
+def _dominance_cells(said: str, means: dict[str, float | None], unit: float) -> list[Cell]:
     known = {word: mean for word, mean in means.items() if mean is not None}
     least, span = min(known.values()), max(known.values()) - min(known.values()) or 1
     return [
-        Cell(f"{known[word]:.{decimals}f}", _shade((known[word] - least) / span), word == said)
+        Cell(str(round(known[word] / unit)), _shade((known[word] - least) / span), word == said)
         if word in known
         else Cell("", 0, False)
         for word in means

@@ -9,8 +9,12 @@ from PIL import Image
 
 from dinword.arrays import Floats
 from dinword.dsp.frames import FRAME_S, decibels, power_spectra, pre_emphasise
+from dinword.dsp.mel import hz_to_mel, mel_to_hz
 
 RANGE_DB = 55
+BLANK_PERCENTILE = 20  # so that speech still stands out from loud noise
+SPECTROGRAM_ROWS = 160
+MARKED_HZ = (250, 1000, 2000, 4000)
 PRE_EMPHASIS = 0.9  # lifts the upper formants into view
 LARGEST_MAP = 200  # pixels a side
 WAVEFORM_POINTS = 200
@@ -29,12 +33,21 @@ def audio_uri(samples: Floats, rate: int) -> str:
 
 
 def spectrogram_uri(samples: Floats, rate: int) -> str:
-    """From 0 Hz to half the rate, over exactly the time of `samples`."""
+    """On the mel axis up to half the rate, over exactly the time of `samples`."""
     centred = np.pad(pre_emphasise(_unit_peak(samples), PRE_EMPHASIS), round(FRAME_S * rate / 2))
-    levels = decibels(power_spectra(centred, rate))
+    spectra = decibels(power_spectra(centred, rate))
+    rows = mel_to_hz(np.linspace(0, hz_to_mel(rate / 2), SPECTROGRAM_ROWS))
+    bins = np.linspace(0, rate / 2, spectra.shape[1])
+    levels = np.array([np.interp(rows, bins, spectrum) for spectrum in spectra])
+    floor = max(levels.max() - RANGE_DB, np.percentile(levels, BLANK_PERCENTILE))
     file = io.BytesIO()
-    _picture(1 + (levels - levels.max()) / RANGE_DB).save(file, "JPEG", quality=70)
+    _picture((levels - floor) / (levels.max() - floor or 1)).save(file, "JPEG", quality=70)
     return _uri("image/jpeg", file)
+
+
+def heights(rate: int) -> dict[int, float]:
+    """Where some frequencies lie in a spectrogram, from 0 at its foot to 1."""
+    return {hz: float(hz_to_mel(hz) / hz_to_mel(rate / 2)) for hz in MARKED_HZ if hz < rate / 2}
 
 
 def map_uri(strengths: Floats) -> str:
