@@ -101,6 +101,17 @@ def grown(mixtures: Mixtures, counts: Floats, gaussians: int, fewest_frames: flo
     )
 
 
+def with_gaussian(mixtures: Mixtures, state: int, weight: float, mean: Floats, variance: Floats) -> Mixtures:
+    """One more Gaussian in one state."""
+    added = weight * (np.arange(len(mixtures.weights)) == state)[:, None]
+    everywhere = np.ones_like(mixtures.means[:, :1])
+    return Mixtures(
+        _normalised(np.concatenate([(1 - added) * mixtures.weights, added], axis=1)),
+        np.concatenate([mixtures.means, everywhere * mean], axis=1),
+        np.concatenate([mixtures.variances, everywhere * variance], axis=1),
+    )
+
+
 def _moments(frames: Floats) -> Floats:
     return np.concatenate([np.ones_like(frames[:, :1]), frames, frames**2], axis=1)
 

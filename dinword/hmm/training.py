@@ -143,11 +143,17 @@ def baum_welch(
     return model
 
 
+def prior_of(frames: Floats, floor: float) -> Prior:
+    """`floor` is a share of the variance of all (frame, feature) `frames`."""
+    spread = np.maximum(frames.var(axis=0), LEAST_VARIANCE)
+    return Prior(PRIOR_FRAMES, PRIOR_VARIANCE * spread, floor * spread)
+
+
 def train_mixtures(examples: Sequence[Example], sizes: Ints, settings: MixtureSettings) -> Trained[Mixtures]:
     """From one Gaussian a state, doubled as far as the settings and each state's frames allow."""
-    spread = np.maximum(np.concatenate([example.frames for example in examples]).var(axis=0), LEAST_VARIANCE)
-    fit = partial(mixtures.fit, prior=Prior(PRIOR_FRAMES, PRIOR_VARIANCE * spread, settings.variance_floor * spread))
-    model = flat_start(sizes, mixtures.flat(1 + sizes.sum(), len(spread)), examples, fit)
+    frames = np.concatenate([example.frames for example in examples])
+    fit = partial(mixtures.fit, prior=prior_of(frames, settings.variance_floor))
+    model = flat_start(sizes, mixtures.flat(1 + sizes.sum(), frames.shape[1]), examples, fit)
     while True:
         model = baum_welch(model, examples, fit, settings.iterations)
         larger = mixtures.grown(model.emissions, model.counts, settings.gaussians, settings.frames_per_gaussian)

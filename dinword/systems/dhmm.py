@@ -64,7 +64,7 @@ def centroid_envelopes(centroids: Floats, rate: int) -> tuple[Floats, Floats]:
 
 
 def train_discrete(enrolment: Enrolment, settings: Bank) -> DiscreteHmms:
-    spoken = examples_of(enrolment, partial(features, rate=enrolment.rate))
+    spoken = examples_of(enrolment, features)
     frames = np.concatenate([example.frames for example in spoken])
     codebook = discrete.codebook(frames, min(settings.codes, len(frames) // FRAMES_PER_CODE))
     examples = [Example(discrete.nearest(e.frames, codebook), e.loud, e.words, e.speaker) for e in spoken]

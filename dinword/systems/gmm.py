@@ -2,20 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from dinword.arrays import Floats
-from dinword.dsp import mfcc
-from dinword.dsp.suppression import subtract_nonlinearly
+from dinword.dsp.front_ends import FRONT_ENDS, FrontEndName
 from dinword.enrolment.takes import Enrolment
 from dinword.hmm.training import MixtureSettings
-from dinword.systems.word_hmms import SearchSettings, Stretch, ViterbiSystem, WordHmms, examples_of, train_hmms
+from dinword.systems.word_hmms import SearchSettings, Stretch, ViterbiSystem, WordHmms, train_words
 
 
 @dataclass(frozen=True)
 class Bank(MixtureSettings):
-    subtract_noise: bool
-    subtract_mean: bool
+    front_end: FrontEndName
 
 
 @dataclass(frozen=True)
@@ -29,21 +26,11 @@ class Gmm(ViterbiSystem[Settings, WordHmms]):
     model_type = WordHmms
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> WordHmms:
-        examples = examples_of(enrolment, partial(self.features, rate=enrolment.rate))
-        return train_hmms(examples, enrolment.vocabulary, enrolment.rate, self.settings.bank)
+        return train_words(enrolment, FRONT_ENDS[self.settings.bank.front_end], self.settings.bank)
 
     def hear(self, model: WordHmms, stretch: Stretch) -> tuple[WordHmms, Floats]:
-        features = self.features(stretch.samples(), model.rate)
+        features = FRONT_ENDS[self.settings.bank.front_end](stretch.samples(), model.rate)
         return model, model.emissions_for(stretch.utterance.speaker).log_likelihoods(features)
-
-    def features(self, samples: Floats, rate: int) -> Floats:
-        spectra = mfcc.spectra_of(samples, rate)
-        if self.settings.bank.subtract_noise:
-            spectra = subtract_nonlinearly(spectra)
-        statics = mfcc.mfccs(mfcc.levelled(spectra), rate)
-        if self.settings.bank.subtract_mean:
-            statics[:, 1:] -= statics[:, 1:].mean(axis=0)  # c0 is already relative to the level
-        return mfcc.with_deltas(statics, 1)
 
 
 SYSTEM = Gmm

@@ -9,14 +9,14 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.arrays import Floats, Ints
 from dinword.dsp import mfcc
 from dinword.dsp.frames import HOP_S
 from dinword.enrolment.takes import Enrolment
 from dinword.hmm.graph import Graph
-from dinword.hmm.mixtures import Mixtures
-from dinword.hmm.topology import Topology, loop_graph, slowed, word_graph
-from dinword.hmm.training import Example, MixtureSettings, speaker_emissions, train_mixtures, word_sizes
+from dinword.hmm.mixtures import Mixtures, with_gaussian
+from dinword.hmm.topology import SILENCE, Topology, loop_graph, slowed, word_graph
+from dinword.hmm.training import LEAST_VARIANCE, Example, MixtureSettings, speaker_emissions, train_mixtures, word_sizes
 from dinword.hmm.trellis import Search, Trial, viterbi
 from dinword.settings import NonNegative, Positive, Task
 from dinword.speech import Period, Utterance, Word
@@ -27,8 +27,9 @@ LONGEST_STRETCH_S = 15.0
 PRIOR_WEIGHT = 10.0  # frames overlap and are scored as if they did not, which overstates their evidence
 CONFIDENCE_SCALE = 0.5  # in log likelihood per frame
 SILENT_S = 0.2
+BACKGROUND_WEIGHT = 0.2
 
-FrontEnd = Callable[[Floats], Floats]  # samples to (frame, feature)
+FrontEnd = Callable[[Floats, int], Floats]  # samples and their rate to (frame, feature)
 
 
 @dataclass(frozen=True)
@@ -77,24 +78,36 @@ class Stretch:
         return Period(round(start_s + start * step_s, 3), round(min(start_s + stop * step_s, end_s), 3))
 
 
+def silence_example(front_end: FrontEnd, rate: int) -> Example:
+    """Digital silence, as tightly cut takes would leave the silence model with nothing to learn from."""
+    frames = front_end(np.zeros(round(SILENT_S * rate), np.float32), rate)
+    return Example(frames, np.zeros(len(frames), bool), ())
+
+
 def examples_of(enrolment: Enrolment, front_end: FrontEnd) -> list[Example]:
-    """Every enrolled phrase, and digital silence: tightly cut takes would leave the silence model with nothing."""
     index, rate = {word: n for n, word in enumerate(enrolment.vocabulary)}, enrolment.rate
-    silence = front_end(np.zeros(round(SILENT_S * rate), np.float32))
-    examples = [Example(silence, np.zeros(len(silence), bool), ())]
+    examples = [silence_example(front_end, rate)]
     for phrase in enrolment.phrases():
         loud = mfcc.loud_frames(mfcc.spectra_of(phrase.samples, rate).sum(axis=1))
         examples.append(
-            Example(front_end(phrase.samples), loud, tuple(map(index.__getitem__, phrase.words)), phrase.speaker)
+            Example(front_end(phrase.samples, rate), loud, tuple(map(index.__getitem__, phrase.words)), phrase.speaker)
         )
     return examples
 
 
-def train_hmms(
-    examples: Sequence[Example], vocabulary: tuple[str, ...], rate: int, settings: MixtureSettings
-) -> WordHmms:
-    model = train_mixtures(examples, word_sizes(examples, len(vocabulary), settings.states), settings)
-    return WordHmms(rate, vocabulary, model.topology, *speaker_emissions(model, examples))
+def train_hmms(examples: Sequence[Example], sizes: Ints, enrolment: Enrolment, settings: MixtureSettings) -> WordHmms:
+    """Silence is given one broad Gaussian afterwards. Trained in quiet, it would leave all noise to the words."""
+    model = train_mixtures(examples, sizes, settings)
+    speakers, emissions = speaker_emissions(model, examples)
+    frames = np.concatenate([example.frames for example in examples])
+    mean, variance = frames.mean(axis=0), np.maximum(frames.var(axis=0), LEAST_VARIANCE)
+    widened = tuple(with_gaussian(own, SILENCE, BACKGROUND_WEIGHT, mean, variance) for own in emissions)
+    return WordHmms(enrolment.rate, enrolment.vocabulary, model.topology, speakers, widened)
+
+
+def train_words(enrolment: Enrolment, front_end: FrontEnd, settings: MixtureSettings) -> WordHmms:
+    examples = examples_of(enrolment, front_end)
+    return train_hmms(examples, word_sizes(examples, len(enrolment.vocabulary), settings.states), enrolment, settings)
 
 
 def stretches_of(utterance: Utterance) -> list[Stretch]:

@@ -1,0 +1,148 @@
+"""Hirsch and Kremer's "Recognition of Noisy Speech by Starting the Likelihood Calculation at Voiced Segments"."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dinword.arrays import Bools, Floats, Ints
+from dinword.dsp.centres import Contours, contours_of, islands_of, voiced_centres
+from dinword.dsp.frames import hop_size
+from dinword.dsp.front_ends import filtered
+from dinword.enrolment.takes import Enrolment, Take
+from dinword.hmm.outward import Reach, best_string, pair_scores, string_reaches, word_reaches
+from dinword.hmm.training import Example, MixtureSettings, prior_of, word_sizes
+from dinword.hmm.vowels import VowelModel, train_vowels
+from dinword.settings import NonNegative, Positive, Task
+from dinword.speech import Utterance, Word
+from dinword.systems.base import System, best_word
+from dinword.systems.word_hmms import (
+    CONFIDENCE_SCALE,
+    PRIOR_WEIGHT,
+    Stretch,
+    WordHmms,
+    by_stretch,
+    silence_example,
+    train_hmms,
+)
+
+TWO_CENTRE_SHARE = 0.25  # a word gets four HMMs if this share of its takes has a second centre
+
+
+@dataclass(frozen=True)
+class Decode:
+    range_db: Positive
+    word_penalty: NonNegative
+
+
+@dataclass(frozen=True)
+class Settings:
+    bank: MixtureSettings
+    decode: Decode
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    subwords: WordHmms  # its topology holds the pairs of HMMs, in the order of the vocabulary
+    first_pairs: Ints  # (word,)
+    vowels: VowelModel
+
+
+@dataclass(frozen=True, eq=False)
+class Heard:
+    """An enrolled take, analysed."""
+
+    take: Take
+    contours: Contours
+    in_word: Bools  # (frame,)
+    voiced: Bools  # (frame,)
+
+
+def _heard(take: Take, rate: int) -> Heard:
+    contours = contours_of(take.samples, rate)
+    frames, voiced = len(contours.features), take.envelopes.voiced
+    at = np.arange(frames) - min(take.start // hop_size(rate), frames - 1)
+    in_word = (at >= 0) & (at < len(voiced))
+    return Heard(take, contours, in_word, in_word & voiced.take(at, mode="clip"))
+
+
+def _enrolled_centres(heard: Heard, vowels: VowelModel) -> Ints:
+    """The take's one or two loudest centres, in order of time."""
+    energy_db = np.where(heard.in_word, heard.contours.energy_db, -np.inf)
+    found = voiced_centres(heard.contours, vowels.lead(heard.contours.features))
+    found = found[heard.in_word[found]]
+    return np.sort(found[np.argsort(-energy_db[found])[:2]]) if len(found) else energy_db.argmax(axis=0, keepdims=True)
+
+
+def _word_examples(takes: Sequence[Heard], vowels: VowelModel, first_hmm: int) -> list[Example]:
+    """One word's takes, split at their centres into the examples of its two or four HMMs."""
+    centres = [_enrolled_centres(heard, vowels) for heard in takes]
+    places = [np.cumsum(heard.in_word)[at] / heard.in_word.sum() for heard, at in zip(takes, centres, strict=True)]
+    doubles = [place for place in places if len(place) == 2]
+    typical = np.mean(doubles, axis=0) if len(doubles) >= TWO_CENTRE_SHARE * len(takes) else np.zeros(1)
+    examples = []
+    for heard, at, place in zip(takes, centres, places, strict=True):
+        features, loudest = heard.contours.features, heard.contours.energy_db[at].argmax()
+        pairs = (
+            dict(enumerate(at)) if len(at) == len(typical) else {abs(typical - place[loudest]).argmin(): at[loudest]}
+        )
+        for pair, centre in pairs.items():
+            for hmm, side in enumerate(Reach(0, centre, len(features)).sides(), first_hmm + 2 * int(pair)):
+                examples.append(Example(features[side], heard.in_word[side], (hmm,), heard.take.speaker))
+    return examples
+
+
+def _subword_sizes(examples: Sequence[Example], hmms: int, most_states: int) -> Ints:
+    """(HMM,) states by mean duration, with about as many in a pair as a whole-word HMM has."""
+    sizes = word_sizes(examples, hmms, 2 * most_states).reshape(-1, 2)
+    shrunk = sizes * np.minimum(most_states / sizes.sum(axis=1, keepdims=True), 1)
+    return np.maximum(shrunk.round(), 1).astype(int).ravel()
+
+
+class Islands(System[Settings, Model]):
+    settings_type = Settings
+    model_type = Model
+
+    def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
+        bank, rate = self.settings.bank, enrolment.rate
+        takes = [_heard(take, rate) for take in enrolment.takes]
+        frames = np.concatenate([heard.contours.features for heard in takes])
+        vowels = train_vowels(
+            frames, np.concatenate([heard.voiced for heard in takes]), prior_of(frames, bank.variance_floor)
+        )
+        examples, firsts = [silence_example(filtered, rate)], [0]
+        for word in enrolment.vocabulary:
+            own = _word_examples([heard for heard in takes if heard.take.word == word], vowels, firsts[-1])
+            examples += own
+            firsts.append(1 + max(example.words[0] for example in own))
+        subwords = train_hmms(examples, _subword_sizes(examples, firsts[-1], bank.states), enrolment, bank)
+        return Model(subwords, np.array(firsts[:-1]) // 2, vowels)
+
+    def decode(self, model: Model, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
+        return by_stretch(utterances, lambda stretches: (self._words(model, stretch, task) for stretch in stretches))
+
+    def _words(self, model: Model, stretch: Stretch, task: Task) -> list[Word]:
+        hmms, settings = model.subwords, self.settings.decode
+        contours = contours_of(stretch.samples(), hmms.rate)
+        centres = voiced_centres(contours, model.vowels.lead(contours.features))
+        islands = islands_of(contours.snr_db, settings.range_db)
+        reaches = (word_reaches if task.grammar == "word" else string_reaches)(contours, centres, islands)
+        if not reaches:
+            return []
+        log_likelihoods = hmms.emissions_for(stretch.utterance.speaker).log_likelihoods(contours.features)
+        scores = np.maximum.reduceat(pair_scores(hmms.topology, log_likelihoods, reaches), model.first_pairs, axis=1)
+        scores += PRIOR_WEIGHT * task.log_prior(hmms.vocabulary)  # (reach, word)
+        best = scores.max(axis=1)
+        chosen = [best.argmax()] if task.grammar == "word" else best_string(reaches, best - settings.word_penalty)
+        return [
+            best_word(
+                hmms.vocabulary,
+                row / (stop - start),
+                stretch.period(start, stop, len(log_likelihoods)),
+                CONFIDENCE_SCALE,
+            )
+            for row, (start, _, stop) in zip(scores[chosen], np.array(reaches)[chosen].tolist(), strict=True)
+        ]
+
+
+SYSTEM = Islands
