@@ -103,7 +103,7 @@ class OpenRecording:
             self.air, self.throat = self._tracks()
         except DinwordError as error:
             raise DinwordError(*(located(recording.place, fault) for fault in error.faults)) from None
-        self.dead_channel = channels == "auto" and self.layout in ("left", "right")
+        self.dead_channel = channels == "auto" and self._other_is_dead()
         if self.throat and is_dead(self.throat.probe, self.throat.file.rate):
             self.throat, self.dead_channel = None, True
         self._place = recording.place
@@ -149,6 +149,11 @@ class OpenRecording:
             warn("dead channel", f"{self.file.name}: the throat or second channel is dead; the air channel is used")
         if self.throat_file and abs(self.throat_file.duration_s - self.file.duration_s) > OVERSHOOT_S:
             warn("throat length", f"{self.throat_file.name} is not as long as {self.file.name}")
+
+    def _other_is_dead(self) -> bool:
+        """One channel is also used alone where the two are alive, but would cancel in a mix."""
+        other = {"left": 1, "right": 0}.get(self.layout)
+        return other is not None and is_dead(Track(self.file, other).probe, self.file.rate)
 
     def _tracks(self) -> tuple[Track, Track | None]:
         air_channel, throat_channel = CHANNELS_OF[self.layout]

@@ -71,6 +71,9 @@ class Period(NamedTuple):
     start_s: float
     end_s: float
 
+    def overlaps(self, other: "Period") -> bool:
+        return self.start_s <= other.end_s and other.start_s <= self.end_s
+
 
 @dataclass(frozen=True, eq=False)
 class Utterance:

@@ -7,7 +7,7 @@ rule demo_corpus:
     log:
         "exp/demo/log/corpus.log",
     params:
-        source=source_print(ROOT / "local/demo.py") + source_print(ROOT / "local/synthesis.py") + source_print(ROOT / "local/mixing.py"),
+        source=[source_print(ROOT / f"local/{name}.py") for name in ("demo", "mixing", "recipes", "synthesis")],
     resources:
         mem_mb=500,
         runtime=10,

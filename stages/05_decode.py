@@ -44,7 +44,7 @@ def from_dominance(shard: Sequence[Segmented], name: str, config: Config, bank_p
         found = []
         for period in each.periods:
             utterance, estimate = next(stored, (None, None))
-            if estimate is None or (utterance, estimate.period) != (each.entry.id, period):
+            if estimate is None or utterance != each.entry.id or not period.overlaps(estimate.period):
                 raise DinwordError(f"{dominance}: made from other periods than those of '{each.entry.id}'; rerun it")
             found.append(abridged(system.match(bank.model, each.entry.speaker, estimate, task)))
         words[each.entry.id] = chain.accepted(found, task)

@@ -5,16 +5,18 @@
 
 import shlex
 import sys
+import time
 from pathlib import Path
 from urllib.parse import unquote
 
 from dinword.config import defaults, merged, read_config
 from dinword.errors import DinwordError
 from dinword.pipeline.fingerprints import source_print
-from dinword.pipeline.layout import DEMO, Decode, corpus_dir
+from dinword.pipeline.layout import DEMO, Decode, corpus_dir, errors_logged_since
 from dinword.pipeline.locks import clear_stale_locks
 from dinword.pipeline.plan import Plan
 
+LAUNCHED = time.time()
 ROOT = Path(str(workflow.basedir))
 sys.path.insert(0, str(ROOT))
 from local.demo import TEST_SETS as DEMO_SETS
@@ -41,6 +43,12 @@ wildcard_constraints:
     system="(?!segments/)[^/]+",
     set="[^/]+",
     shard="[0-9]+",
+
+
+# A job's message would otherwise scroll away under Snakemake's account of the failure.
+onerror:
+    if workflow.is_main_process:
+        print("", *errors_logged_since(LAUNCHED), sep="\n", file=sys.stderr)
 
 
 def set_dir(wildcards):

@@ -75,9 +75,9 @@ def command(*arguments):
     return [sys.executable, "-m", "dinword", *map(str, arguments)]
 
 
-def run_dinword(*arguments, stdin=b"", status=0, **options):
+def run_dinword(*arguments, stdin=b"", status=0, timeout=400, **options):
     """Run the command, insist on its exit status and on no traceback, and return (stdout, stderr)."""
-    done = subprocess.run(command(*arguments), input=stdin, capture_output=True, timeout=400, **options)
+    done = subprocess.run(command(*arguments), input=stdin, capture_output=True, timeout=timeout, **options)
     out, err = os.fsdecode(done.stdout), os.fsdecode(done.stderr)
     assert "Traceback" not in out + err, out + err
     assert done.returncode == status, out + err

@@ -127,7 +127,8 @@ def test_check_lists_every_fault_at_once(tmp_path):
     write_tables(
         tmp_path,
         wav_scp="good good.wav\ngone gone.wav\ngood other.wav\nshell cat good.wav |\nempty empty.wav\nspare good.wav\n",
-        segments="a good 1.5 1\nb good 0 2.6\nc gone 0 1\nd shell 0 1\ne empty 0 1\nf nowhere 0 1\ng good 0,5 1\nh good 0 1 3\n",
+        segments="a good 1.5 1\nb good 0 2.6\nc gone 0 1\nd shell 0 1\n"
+        "e empty 0 1\nf nowhere 0 1\ng good 0,5 1\nh good 0 1 3\n",
         text="a x\nb x\nc x\nd x\ne x\nf x\ng x\nextra x\n",
         utt2spk="a Zoë\n".encode("cp1252"),
         empty_wav=b"",

@@ -49,3 +49,10 @@ def subdirectories(directory: Path) -> list[str]:
 
 def test_sets(corpus: Path) -> list[str]:
     return [name for name in subdirectories(corpus) if name not in NOT_TEST_SETS]
+
+
+def errors_logged_since(moment: float) -> list[str]:
+    """The error lines of every log under exp/ that was written after `moment`, without repeats."""
+    logs = (path for path in sorted(EXP.glob("**/log/*.log")) if path.stat().st_mtime >= moment)
+    lines = (line for path in logs for line in path.read_text(encoding="utf-8", errors="replace").splitlines())
+    return list(dict.fromkeys(line for line in lines if line.startswith("error: ")))

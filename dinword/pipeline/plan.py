@@ -27,7 +27,11 @@ _KEYS = {
     "score": ("encoding",),
 }
 _LATER_PARTS = {"bank": ("dominance", "decode"), "dominance": ("decode",), "decode": ()}
-_TAKEN = {"corpus": ("RESULTS", "report.html"), "system": ("segments", "log", "data", "templates.h5"), "set": ()}
+_TAKEN = {
+    "corpus": ("RESULTS", "results.csv", "report.html", "report.json", "report.log"),
+    "system": ("segments", "log", "data", "templates.h5", "templates.json"),
+    "set": (),
+}
 _UNWRITTEN = DataPrint("demo", "demo", 1, 0)
 
 

@@ -1,0 +1,58 @@
+"""Word accuracy of pocketsphinx, with its English model and a grammar of one word, on a corpus's test sets.
+
+python -m local.pocketsphinx_peer data/digits clean snr0
+"""
+
+import argparse
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from dinword import chain, scoring
+from dinword.config import defaults
+from dinword.speech import Word
+
+RATE = 16000  # of its acoustic model
+
+
+def measure(directory: Path, vocabulary: Sequence[str]) -> tuple[float, float]:
+    """Its word accuracy, and its CPU seconds without start-up, reading or resampling."""
+    from pocketsphinx import Decoder
+
+    test = chain.load_set(directory, defaults(), RATE)
+    decoder = Decoder(samprate=RATE, lm=None, loglevel="FATAL")
+    decoder.add_jsgf_string("words", f"#JSGF V1.0; grammar words; public <word> = {' | '.join(vocabulary)};")
+    decoder.activate_search("words")
+    hypotheses, cpu_s = [], 0.0
+    for utterance in test.utterances:
+        air = utterance.signal.read().air
+        pcm = (air / np.abs(air).max() * 16000).astype("<i2").tobytes()
+        started = time.process_time()
+        decoder.start_utt()
+        decoder.process_raw(pcm, full_utt=True)
+        decoder.end_utt()
+        best = decoder.hyp()
+        cpu_s += time.process_time() - started
+        hypotheses.append([Word(word, 0, 0, 1) for word in (best.hypstr.split() if best else [])])
+    return scoring.accuracy(test.texts, hypotheses), cpu_s
+
+
+def vocabulary_of(corpus: Path) -> list[str]:
+    entries = chain.read_entries(corpus / "train", defaults(), with_text=True)
+    return sorted({word for entry in entries for word in entry.words or ()})
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("sets", nargs="+")
+    args = parser.parse_args()
+    for name in args.sets:
+        accuracy, cpu_s = measure(args.corpus / name, vocabulary_of(args.corpus))
+        print(f"{name}: {accuracy:.1f} % in {cpu_s:.1f} s of CPU", flush=True)
+
+
+if __name__ == "__main__":
+    main()
