@@ -215,17 +215,25 @@ def test_confusions_count_every_kind_of_error():
 
 def test_a_threshold_accepts_the_words_that_reach_it():
     write_set("s", ["a"] * 4)
-    write_set("strangers", [""] * 2)
+    write_set("strangers", [""] * 2, config={"grammar": "word"})
     write_decode("dtw", "s", [scored(0.95, a=1), scored(0.7, a=1), scored(0.6, b=1), scored(0.8, b=1)])
     write_decode("dtw", "strangers", [scored(0.4, a=1), scored(0.55, a=1)])
     wrong, false = (dict(zip(TABULATED, each.table["dtw"], strict=True)) for each in tradeoffs(ranked()[0]))
     assert (wrong[0.7][:2], wrong[0.9][:2], false[0.5][:2]) == ((50, 100), (0, 50), (50, 100))
+    assert "strangers: 'grammar: word' forces" in summary_text(ranked(), [])
 
 
 def test_the_worst_errors_are_the_surest_of_different_confusions():
     write_set("s", ["a"] * 4)
     write_decode("dtw", "s", [scored(0.6, c=1), scored(0.8, b=1), scored(0.9, b=1), scored(0.99, a=1)])
     assert [mistake.trial.entry.id for mistake in worst_mistakes(ranked(), 2)] == ["u002", "u000"]
+
+
+def test_the_dominance_system_takes_turns_with_the_best():
+    write_set("s", ["a"] * 4)
+    for system, wrong in (("dtw", 2), ("dhmm", 3), ("prefest", 4)):
+        write_decode(system, "s", ["b"] * wrong + ["a"] * (4 - wrong))
+    assert [mistake.outcome.system for mistake in worst_mistakes(ranked(), 3)] == ["dtw", "prefest", "dtw"]
 
 
 def write_large_run():

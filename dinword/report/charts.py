@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 MOST_TICKS = 6
-TICK_GAP = 0.08  # of an axis: the room that a label needs
+TICK_GAP = 0.125  # of an axis: the room that a label needs
 
 
 class Point(NamedTuple):

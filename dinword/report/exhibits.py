@@ -54,7 +54,7 @@ class Exhibit:
     mistake: Mistake
     excerpt: Excerpt | None
     fits: list[Fit]
-    fault: str  # why some of it is missing
+    remark: str  # on why some of it is missing
 
 
 def exhibits(mistakes: Sequence[Mistake], audio: bool) -> Iterator[Exhibit]:
@@ -80,10 +80,11 @@ def _exhibit(mistake: Mistake, audio: bool) -> Exhibit:
             excerpt = _excerpt(mistake, utterance, period, audio)
             words = [word for word in _candidates(mistake.trial) if word in bank.inventory.vocabulary]
             explanations = {word: system.explain(bank.model, utterance, period, word) for word in words}
-        return Exhibit(mistake, excerpt, _fits({word: each for word, each in explanations.items() if each}), "")
+        fits = _fits({word: each for word, each in explanations.items() if each})
+        return Exhibit(mistake, excerpt, fits, _remark(mistake.trial, words, fits))
     except Exception as error:  # a missing picture is no reason to lose the results
         log.info("'%s' is not fully illustrated: %s", entry.id, error, exc_info=not isinstance(error, DinwordError))
-        return Exhibit(mistake, excerpt, [], str(error) or type(error).__name__)
+        return Exhibit(mistake, excerpt, [], f"Not fully illustrated: {str(error) or type(error).__name__}")
 
 
 @lru_cache(MOST_EXHIBITS)
@@ -94,6 +95,12 @@ def _segmented(outcome: Outcome) -> dict[str, Segmented]:
 
 def _candidates(trial: Trial) -> list[str]:
     return [word for word in (trial.said, trial.heard.word if trial.heard else None) if word is not None]
+
+
+def _remark(trial: Trial, enrolled: Sequence[str], fits: Sequence[Fit]) -> str:
+    if trial.said is not None and trial.said not in enrolled:
+        return "The word that was said was never enrolled."
+    return "" if fits else "This system has no map to show."
 
 
 def _place(mistake: Mistake, utterance: Utterance) -> Period:

@@ -1,8 +1,8 @@
 """Choosing the errors that the page explains."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, groupby, islice, zip_longest
+from itertools import groupby, islice, zip_longest
 
 from dinword.report.outcomes import DataSet, Outcome, Trial
 from dinword.report.ranking import Standings
@@ -22,15 +22,22 @@ class Mistake:
 def worst_mistakes(corpora: Sequence[Standings], per_set: int) -> list[Mistake]:
     """Every set's worst, then every set's second worst, and so on: a page that fills up leaves no set out."""
     of_sets = [islice(_of_set(each, data), per_set) for each in corpora for data in each.corpus.sets if data.has_text]
-    return [mistake for mistake in chain.from_iterable(zip_longest(*of_sets)) if mistake]
+    return _by_turns(of_sets)
 
 
 def _of_set(standings: Standings, data: DataSet) -> Iterator[Mistake]:
-    """The best system's, and when it has no more, the next one's."""
-    outcomes = standings.corpus.on([data])
-    for system in standings.systems:
-        for outcome in outcomes.get(system, []):
+    """The best system's, by turns with the best dominance system's. When they have no more, the others'."""
+    by_system = standings.corpus.on([data])
+    best, *others = (outcome for system in standings.systems for outcome in by_system.get(system, []))
+    featured = [best, *islice((each for each in others if each.scores_are_dominance), 1)]
+    yield from _by_turns(map(_most_confident_first, featured))
+    for outcome in others:
+        if outcome not in featured:
             yield from _most_confident_first(outcome)
+
+
+def _by_turns(queues: Iterable[Iterable[Mistake]]) -> list[Mistake]:
+    return [mistake for turn in zip_longest(*queues) for mistake in turn if mistake]
 
 
 def _most_confident_first(outcome: Outcome) -> list[Mistake]:

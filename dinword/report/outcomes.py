@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dinword.config import Config
 from dinword.corpus.datadir import Entry
 from dinword.pipeline.layout import Decode
+from dinword.settings import Task, picked
 from dinword.speech import Word
 from dinword.store.results import MOST_CANDIDATES, Notice
 
@@ -34,7 +35,16 @@ class DataSet:
     audio_s: float
     unreadable: list[str]
     has_text: bool
-    has_words: bool  # without any, it has false words in place of an accuracy
+    has_words: bool
+
+    @property
+    def is_wordless(self) -> bool:
+        """Whether its transcripts say that no word was said. It then has false words in place of an accuracy."""
+        return self.has_text and not self.has_words
+
+    @property
+    def forces_false_words(self) -> bool:
+        return self.is_wordless and picked(Task, self.config).grammar == "word"
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,7 @@ def _rows(standings: Standings) -> Iterator[Row]:
         row = _labels(system, [data]) | {"set": data.name, "snr_db": data.snr_db, "times_real_time": speed([outcome])}
         if data.has_words:
             row |= _ranked(standings.by_set[data], system)
-        elif data.has_text:
+        elif data.is_wordless:
             row |= {"words": 0, "inserted": len(outcome.trials)}
         yield row
     if standings.overall:

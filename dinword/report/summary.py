@@ -24,7 +24,7 @@ def _corpus_lines(standings: Standings) -> Iterator[str]:
     accuracies = [[data.name, *_accuracies(ranking, systems)] for data, ranking in standings.by_set.items()]
     if standings.overall and len(corpus.common_sets) > 1:
         accuracies.append(["overall", *_accuracies(standings.overall, systems)])
-    wordless = [data for data in corpus.sets if data.has_text and not data.has_words]
+    wordless = [data for data in corpus.sets if data.is_wordless]
     for heading, columns in (
         ("word accuracy, %", accuracies),
         ("false words, where no word was said", [_words_heard(standings, data) for data in wordless]),
@@ -37,6 +37,8 @@ def _corpus_lines(standings: Standings) -> Iterator[str]:
     for data in corpus.sets:
         if data.synthetic and not corpus.synthetic:
             yield f"{GAP}{data.name}: synthetic"
+        if data.forces_false_words:
+            yield f"{GAP}{data.name}: 'grammar: word' forces a word from each utterance"
         if not data.has_text:
             yield f"{GAP}{data.name}: decoded but not scored, as it has no 'text'"
         if data.unreadable:

@@ -25,7 +25,7 @@ def tradeoffs(standings: Standings) -> list[Tradeoff]:
     """Against wrong words, and against the false words of the sets in which none was said."""
     corpus = standings.corpus
     spoken = corpus.on(corpus.common_sets)
-    wordless = corpus.on(data for data in corpus.sets if data.has_text and not data.has_words)
+    wordless = corpus.on(data for data in corpus.sets if data.is_wordless)
     right = {system: _confidences(trials_of(spoken.get(system, [])), True) for system in standings.systems}
     found = []
     for kind, outcomes in (("wrong words", spoken), ("false words", wordless)):
