@@ -1,0 +1,55 @@
+"""The noise of a recording, found in the recording itself."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from dinword.arrays import Bools, Floats
+from dinword.combination.spectra import smoothed
+
+LASTING_FRAMES = 120  # a sound that holds up for longer than this is noise
+QUIET_SHARE = 0.5
+QUIET_RANGE = 1.4  # in nepers of power, as are all logarithms here: 6 dB
+BURST_HEIGHT = 1.2
+USUAL_VARIANCE, USUAL_FRAMES = 0.3, 20
+
+
+class Noise(NamedTuple):
+    """The noise around one word."""
+
+    classes: Floats  # (class, band) power
+    mean: Floats  # (band,) of log power
+    variance: Floats  # (band,)
+    frames: int  # how many frames of it were heard alone
+
+
+def noise_of(spectra: Floats, classes: int, alone: int) -> Noise:
+    """From (frame, band) `spectra`, without their bursts."""
+    logs = np.log(spectra)
+    level = logs.mean(axis=1)
+    steady = level <= np.sort(level)[len(level) // 2] + BURST_HEIGHT
+    logs = logs[steady]
+    variance = (len(logs) * logs.var(axis=0) + USUAL_FRAMES * USUAL_VARIANCE) / (len(logs) + USUAL_FRAMES)
+    return Noise(noise_classes(spectra[steady], classes), logs.mean(axis=0), variance, alone)
+
+
+def quiet_frames(spectra: Floats) -> Bools:
+    """(frame,) those that lie close to the noise floor of their time, and so are probably not speech."""
+    level = smoothed(np.log(spectra).mean(axis=1), 4)
+    height = level - noise_floor(level)
+    ordered = np.sort(height)
+    return height <= min(ordered[int(QUIET_SHARE * len(height))], ordered[len(height) // 10] + QUIET_RANGE)
+
+
+def noise_floor(level: Floats) -> Floats:
+    """(frame,) `level` with every rise shorter than LASTING_FRAMES cut off: an opening, which keeps steps sharp."""
+    size = min(LASTING_FRAMES, len(level))
+    lowest = sliding_window_view(level, size).min(axis=1)
+    return sliding_window_view(lowest[np.clip(np.arange(1 - size, len(level)), 0, len(lowest) - 1)], size).max(axis=1)
+
+
+def noise_classes(spectra: Floats, count: int) -> Floats:
+    """(class, band) mean spectra of (frame, band) noise, split by level."""
+    order = np.argsort(np.log(spectra).sum(axis=1))
+    return np.stack([spectra[part].mean(axis=0) for part in np.array_split(order, min(count, len(order)))])

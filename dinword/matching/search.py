@@ -1,0 +1,126 @@
+"""Frame-synchronous DP through chains of states, with a filler before, between and after them.
+
+This is the one-stage algorithm of Ney, "The use of a one-stage dynamic programming algorithm for connected word
+recognition", 1984. Costs are given relative to the filler's, so a frame outside every chain is free, every frame is
+charged once, and scores compare across chains of any length.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from dinword.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    """Left-to-right chains, laid end to end.
+
+    A path moves on one state a frame. At a price it skips a state or stays, but never stays twice running, so that
+    its slope lies between ½ and 2.
+    """
+
+    lengths: Ints  # (chain,)
+    entry: Floats  # (state,) the cost of coming in here from the filler
+    exit: Floats  # (state,) the cost of leaving from here
+    warp_cost: float  # of a skip or a stay
+
+    @cached_property
+    def firsts(self) -> Ints:
+        return np.cumsum(self.lengths) - self.lengths
+
+    @cached_property
+    def chain_of(self) -> Ints:
+        return np.repeat(np.arange(len(self.lengths)), self.lengths)
+
+    @cached_property
+    def depth(self) -> Ints:
+        """(state,) how many states of its own chain come before it."""
+        return np.arange(len(self.entry)) - self.firsts[self.chain_of]
+
+
+class Path(NamedTuple):
+    """One pass through one chain."""
+
+    chain: int
+    start: int  # its first frame
+    states: Ints  # (frame,) counted from the chain's first
+    cost: float
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.states)
+
+
+@dataclass(frozen=True, eq=False)
+class Trellis:
+    """The least costs of all partial paths. Row t is the position after t frames."""
+
+    chains: Chains
+    totals: Floats  # (frame + 1, state)
+    moved: Floats  # (frame + 1, state) the same, among the paths that did not stay in their last step
+    filler: Floats  # (frame + 1,) among the paths that are outside every chain
+
+    def chain_costs(self) -> Floats:
+        """(chain,) the cost of the best path that ends by leaving each."""
+        return np.minimum.reduceat(self.totals.min(axis=0) + self.chains.exit, self.chains.firsts)
+
+    def best_path(self, chain: int) -> Path:
+        first = int(self.chains.firsts[chain])
+        states = slice(first, first + self.chains.lengths[chain])
+        leaving = self.totals[:, states] + self.chains.exit[states]
+        row, depth = divmod(int(leaving.argmin()), leaving.shape[1])
+        return self._trace(row, first + depth)
+
+    def best_sequence(self, unfinished_cost: float = np.inf) -> list[Path]:
+        """The passes of the best path through a loop. For `unfinished_cost`, the last one may break off anywhere."""
+        paths, row = [], len(self.filler) - 1
+        if self.totals[row].min() + unfinished_cost < self.filler[row]:
+            paths.append(self._trace(row, int(self.totals[row].argmin())))
+            row = paths[-1].start
+        while self.filler[row] < 0:
+            row = int((self.filler <= self.filler[row]).argmax())  # the filler's cost falls only where a chain is left
+            paths.append(self._trace(row, int((self.totals[row] + self.chains.exit).argmin())))
+            row = paths[-1].start
+        return paths[::-1]
+
+    def _trace(self, row: int, state: int) -> Path:
+        """The pass that is in `state` at `row`, followed back to where it left the filler."""
+        chain = int(self.chains.chain_of[state])
+        first, warp_cost = int(self.chains.firsts[chain]), self.chains.warp_cost
+        total, moved, filler, entry = self.totals.item, self.moved.item, self.filler.item, self.chains.entry.item
+        cost, states = total(row, state) + self.chains.exit.item(state), []
+        while True:
+            if total(row, state) < moved(row, state):
+                states.append(state)
+                row -= 1
+            states.append(state)
+            row -= 1
+            step = total(row, state - 1) if state > first else np.inf
+            skip = total(row, state - 2) + warp_cost if state > first + 1 else np.inf
+            if filler(row) + entry(state) <= min(step, skip):
+                return Path(chain, row, np.array(states[::-1]) - first, cost - filler(row))
+            state -= 1 if step <= skip else 2
+
+
+def search(costs: Floats, chains: Chains, *, loop: bool) -> Trellis:
+    """Fills the trellis for (frame, state) `costs`. A path passes through one chain or, if `loop`, any number."""
+    count, states = costs.shape
+    padded = np.full((count + 1, states + 2), np.inf, np.float32)  # so that every state has two before it
+    totals, one_back, two_back = padded[:, 2:], padded[:, 1:-1], padded[:, :-2]
+    moved = np.full((count + 1, states), np.inf, np.float32)
+    filler = np.zeros(count + 1, np.float32)
+    step = np.where(chains.depth >= 1, 0, np.inf).astype(np.float32)
+    skip = np.where(chains.depth >= 2, chains.warp_cost, np.inf).astype(np.float32)
+    stay = costs + np.float32(chains.warp_cost)
+    entry = chains.entry
+    for t in range(count):
+        arrival = np.minimum(one_back[t] + step, two_back[t] + skip)
+        np.add(np.minimum(arrival, entry, out=arrival), costs[t], out=moved[t + 1])
+        np.minimum(moved[t + 1], moved[t] + stay[t], out=totals[t + 1])
+        if loop:
+            filler[t + 1] = min(filler[t], (totals[t + 1] + chains.exit).min())
+            entry = chains.entry + filler[t + 1]
+    return Trellis(chains, totals, moved, filler)
