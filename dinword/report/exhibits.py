@@ -129,7 +129,11 @@ def _excerpt(mistake: Mistake, utterance: Utterance, period: Period, audio: bool
         media.audio_uri(sound.air, sound.rate) if audio else None,
         None if sound.throat is None else media.waveform(sound.throat),
         [each for each in utterance.periods if each.end_s > start_s and each.start_s < end_s],
-        [each for each in mistake.utterance if each.heard and each.heard.end > start_s and each.heard.start < end_s],
+        [
+            each
+            for each in mistake.utterance
+            if each.heard and start_s <= (each.heard.start + each.heard.end) / 2 <= end_s
+        ],
     )
 
 
