@@ -13,7 +13,7 @@ recognisers:
       unvoiced: tone  # like voiced frames, which the second paper found best; or flat (equation 10), or smooth
       known_noises: 0  # noise models from each recording in the corpus's noise dir
     dominance:
-      reach_frames: 8  # the adjustment window holds this many frames on each side of the diagonal
+      reach_frames: 5  # the adjustment window holds this many frames on each side of the diagonal
       spectrum: fixed_points  # of instantaneous frequency (equation 2); or full, the output of every filter
       exponent: 1  # of amplitudes; 2 gives power
       pre_emphasis: 0  # the filter's coefficient, for observations and models alike
@@ -39,11 +39,11 @@ recognisers:
       spectrum: full  # weak harmonics have no fixed point in noise
       exponent: 2  # powers add, as the mixture supposes
       pre_emphasis: 0.97  # lets the upper formants count
-      equalisation: 0.8  # keeps the loudest band from deciding alone
+      equalisation: 1  # keeps the loudest band from deciding alone
       heard_noises: 3  # or the flattest template would explain the noise
+      width_mel: 36  # the full spectrum has broader peaks than fixed points
     decode:
       score: log  # a word must fit all along
-      speech_weighting: 0.5  # frames that are mostly noise count less
 
   dhmm_prefest:  # the dominant centroid as the code of an unchanged `dhmm`
     bank:  # as for dhmm

@@ -8,6 +8,7 @@ import numpy as np
 from msgspec import Meta
 
 from dinword.arrays import Bools, Floats, Ints
+from dinword.dsp.frames import HOP_S, TINY, frames
 from dinword.dsp.trimming import standardised
 from dinword.prefest import em, noise
 from dinword.prefest.observation import Spectrum, axis_hz, distribution, emphasis, equaliser, spectra, widths_hz
@@ -16,7 +17,9 @@ from dinword.settings import LARGEST, Count, Fraction, Natural, NonNegative
 from dinword.speech import Period, Utterance
 
 WEIGHTS_AT_ONCE = 100_000  # frames are taken in blocks that stay in the processor's cache
-NOISE_SHARE = 0.9  # of the prior, where there are noise models
+SURROUNDING_FRAMES = 50  # on each side of a period, in which noise is heard
+HEARD_NOISE_SHARES = (0.05, 0.95)  # the least and most of a frame that the prior gives to noise, going by its level
+KNOWN_NOISE_SHARE = 0.5  # a noise that was recorded beforehand has no level to go by
 F0_SPREAD_OCTAVES = 0.25  # about an expected F0
 UNEXPECTED_F0 = 1e-3  # the weight of an F0 far from it
 
@@ -35,7 +38,7 @@ class Estimation:
     f0_range_hz: tuple[Pitch, Pitch]
     f0_candidates: Annotated[int, Meta(ge=1, le=500)]
     expected_f0_hz: NonNegative
-    harmonics: Annotated[int, Meta(ge=2, le=200)]
+    harmonics: Annotated[int, Meta(ge=8, le=200)]
     width_mel: Annotated[float, Meta(ge=1, le=1000)]
     iterations: Count
     beta_weights: NonNegative
@@ -71,15 +74,23 @@ class Block:
     envelopes: Floats  # (frame, model, point)
     combs: Combs
     noises: Floats  # (noise, bin)
-    start: em.Weights
     prior: em.Weights
 
 
 def observe(utterance: Utterance, period: Period, settings: Estimation) -> Observation:
-    rate, kind, exponent = utterance.signal.rate, settings.spectrum, settings.exponent
-    frames = spectra(standardised(utterance.signal.read(*period).air, rate), rate, kind, exponent)
-    count = settings.heard_noises
-    return Observation(rate, frames, noise.heard(utterance, period, count, kind, exponent) if count else frames[:0])
+    """The spectra of `period` and, if noise is to be heard, of the noise in its surroundings."""
+    signal, reach = utterance.signal, SURROUNDING_FRAMES if settings.heard_noises else 0
+    before = min(reach, int(period.start_s / HOP_S))
+    start_s = period.start_s - before * HOP_S
+    samples = standardised(signal.read(start_s, period.end_s + reach * HOP_S).air, signal.rate)
+    around = spectra(samples, signal.rate, settings.spectrum, settings.exponent)
+    count = max(len(frames(signal.read(*period).air, signal.rate)), 1)
+    word = around[min(before, len(around) - 1) :][:count]
+    if not settings.heard_noises:
+        return Observation(signal.rate, word, word[:0])
+    return Observation(
+        signal.rate, word, noise.heard(around, start_s, [period, *utterance.periods], settings.heard_noises)
+    )
 
 
 def dominance(observation: Observation, candidates: Candidates, settings: Estimation) -> Floats:
@@ -93,39 +104,44 @@ def fit(block: Block, settings: Estimation) -> em.Weights:
         if settings.adapt_shapes
         else em.FixedShapes(block.envelopes, block.combs)
     )
-    return em.estimate(
-        block.observed, tones, block.noises, block.start, block.prior, settings.beta_weights, settings.iterations
-    )
+    return em.estimate(block.observed, tones, block.noises, block.prior, settings.beta_weights, settings.iterations)
 
 
 def blocks(observation: Observation, candidates: Candidates, settings: Estimation) -> Iterator[Block]:
     """Frames do not depend on each other, so the size of a block changes only speed and memory."""
-    observed, envelopes, noises = _shaped(observation, candidates, settings)
+    rate, exponent = observation.rate, settings.exponent
+    gain = _gain(observation, settings)  # observation and models pass through one filter, so they still match
+    observed = distribution(observation.frames * gain)
+    envelopes = candidates.envelopes**exponent * np.interp(envelope_hz(rate), axis_hz(rate), gain).astype(np.float32)
+    noises = distribution(np.concatenate([observation.noises, candidates.noises**exponent * widths_hz(rate)]) * gain)
+    noise_share = _noise_share(observation, gain)
     f0s_hz = tuple(np.geomspace(*settings.f0_range_hz, settings.f0_candidates))
-    combs = build_combs(observation.rate, f0s_hz, settings.harmonics, settings.width_mel, candidates.smooth.any())
+    combs = build_combs(rate, f0s_hz, settings.harmonics, settings.width_mel, bool(candidates.smooth.any()))
     over_f0 = _f0_priors(combs.f0_hz, settings.expected_f0_hz)
+
     per_frame = len(combs.f0_hz) * candidates.rows.shape[1] * (settings.harmonics if settings.adapt_shapes else 1)
     size = max(WEIGHTS_AT_ONCE // per_frame, 1)
     for first in range(0, len(observed), size):
-        frames = slice(first, first + size)
-        window = frames if len(candidates.rows) > 1 else slice(1)
-        rows, expectation = candidates.rows[window], candidates.expectation[window]
-        start, prior = (
-            _weights(over_models, candidates.smooth[rows], over_f0, len(noises))
-            for over_models in (np.sign(expectation), expectation)
-        )
-        yield Block(observed[frames], envelopes[rows], combs, noises, start, prior)
+        now = slice(first, first + size)
+        window = now if len(candidates.rows) > 1 else slice(1)
+        rows = candidates.rows[window]
+        prior = _prior(candidates.expectation[window], candidates.smooth[rows], over_f0, noise_share[now], len(noises))
+        yield Block(observed[now], envelopes[rows], combs, noises, prior)
 
 
-def _shaped(observation: Observation, candidates: Candidates, settings: Estimation) -> tuple[Floats, Floats, Floats]:
-    """The observed frames, the envelopes and the noises, all raised to one exponent and passed through one filter."""
-    rate, exponent = observation.rate, settings.exponent
-    gain = emphasis(axis_hz(rate), rate, settings.pre_emphasis) ** exponent
-    if settings.equalisation:
-        gain *= equaliser(observation.frames * gain, rate, settings.equalisation)
-    envelopes = candidates.envelopes**exponent * np.interp(envelope_hz(rate), axis_hz(rate), gain).astype(np.float32)
-    noises = np.concatenate([observation.noises, candidates.noises**exponent * widths_hz(rate)])
-    return distribution(observation.frames * gain), envelopes, distribution(noises * gain)
+def _gain(observation: Observation, settings: Estimation) -> Floats:
+    """(bin,) pre-emphasis and equalisation."""
+    rate = observation.rate
+    gain = emphasis(axis_hz(rate), rate, settings.pre_emphasis) ** settings.exponent
+    return gain * equaliser(observation.frames * gain, rate, settings.equalisation) if settings.equalisation else gain
+
+
+def _noise_share(observation: Observation, gain: Floats) -> Floats:
+    """(frame, 1): how much of each frame is expected to be noise, if there are noise models."""
+    if not len(observation.noises):
+        return np.full((len(observation.frames), 1), KNOWN_NOISE_SHARE, np.float32)
+    noise_level, levels = (observation.noises @ gain).mean(), observation.frames @ gain[:, None]
+    return np.clip(noise_level / (np.maximum(levels, noise_level) + TINY), *HEARD_NOISE_SHARES)
 
 
 def _f0_priors(f0_hz: Floats, expected_hz: float) -> Floats:
@@ -138,8 +154,8 @@ def _f0_priors(f0_hz: Floats, expected_hz: float) -> Floats:
     return np.column_stack([weights / weights.sum(), ~harmonic]).astype(np.float32)
 
 
-def _weights(over_models: Floats, smooth: Bools, over_f0: Floats, noises: int) -> em.Weights:
-    """w0 of equation 11: the product of what is expected of models and of F0s."""
-    shares = distribution(over_models) * (1 - NOISE_SHARE if noises else 1)
+def _prior(over_models: Floats, smooth: Bools, over_f0: Floats, noise_share: Floats, noises: int) -> em.Weights:
+    """w0 of equation 11: the product of what is expected of the (frame, model) models and of their F0s."""
+    shares = distribution(over_models) * (1 - noise_share if noises else 1)
     tones = over_f0 @ np.stack([shares * ~smooth, shares * smooth], axis=1)
-    return em.Weights(tones, np.full((1, noises), NOISE_SHARE / max(noises, 1), np.float32))
+    return em.Weights(tones, np.repeat(noise_share, noises, axis=1) / max(noises, 1))

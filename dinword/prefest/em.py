@@ -84,19 +84,13 @@ class AdaptedShapes:
 
 
 def estimate(
-    observed: Floats,
-    tones: ToneModels,
-    noises: Floats,
-    start: Weights,
-    prior: Weights,
-    beta_weights: float,
-    iterations: int,
+    observed: Floats, tones: ToneModels, noises: Floats, prior: Weights, beta_weights: float, iterations: int
 ) -> Weights:
-    """The weights that explain the (t, x) `observed`, beside (noise, x) distributions of noise."""
+    """The weights that explain the (t, x) `observed`, with (noise, x) noise models. They start at the prior's w0."""
     keep = 1 / (1 + beta_weights)
     pull = max(beta_weights * keep, NEGLIGIBLE)
     pulled = Weights(pull * prior.tones, pull * prior.noises)
-    weights = start
+    weights = prior
     for _ in range(iterations):
         mixture = tones.mixed(weights.tones) + weights.noises @ noises  # equation 6
         ratio = keep * observed / (mixture + TINY)  # equation 11 is linear, so its division can be done here

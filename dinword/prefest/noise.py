@@ -7,11 +7,10 @@ import numpy as np
 from dinword.arrays import Floats
 from dinword.dsp.frames import FRAME_S, HOP_S, TINY
 from dinword.dsp.trimming import standardised
-from dinword.prefest.observation import Spectrum, axis_mel, spectra, widths_hz
-from dinword.speech import Period, Utterance
+from dinword.prefest.observation import axis_mel, spectra, widths_hz
+from dinword.speech import Period
 
 STRETCH_S = 10  # a long recording of noise is modelled a stretch at a time
-SURROUNDINGS_S = 0.5  # on each side of a period
 GUARD_S = 0.05  # next to a period, a frame may still hold some of the word
 FEWEST_FRAMES = 10  # of noise alone; with fewer, the quietest frames stand in
 QUIETEST_SHARE = 1 / 6
@@ -32,13 +31,10 @@ def known(recordings: Sequence[Floats], rate: int, count: int) -> Floats:
     return amplitudes / (amplitudes.max(axis=1, keepdims=True) + TINY)
 
 
-def heard(utterance: Utterance, period: Period, count: int, kind: Spectrum, exponent: float) -> Floats:
-    """(noise, bin) spectra of what lies around `period`, outside every speech period."""
-    rate, start_s = utterance.signal.rate, max(period.start_s - SURROUNDINGS_S, 0)
-    samples = utterance.signal.read(start_s, period.end_s + SURROUNDINGS_S).air
-    frames = spectra(standardised(samples, rate), rate, kind, exponent)
+def heard(frames: Floats, start_s: float, periods: Sequence[Period], count: int) -> Floats:
+    """(noise, bin) classes of those (frame, bin) spectra, the first at `start_s`, that lie outside every period."""
     centres_s = start_s + FRAME_S / 2 + HOP_S * np.arange(len(frames))[:, None]
-    starts_s, ends_s = np.array([period, *utterance.periods]).T
+    starts_s, ends_s = np.array(periods).T
     alone = np.flatnonzero(((centres_s < starts_s - GUARD_S) | (centres_s > ends_s + GUARD_S)).all(axis=1))
     if len(alone) < FEWEST_FRAMES:
         alone = np.argsort(frames.sum(axis=1), kind="stable")[: max(int(QUIETEST_SHARE * len(frames)), 1)]

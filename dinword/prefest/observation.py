@@ -10,7 +10,7 @@ from dinword.dsp.mel import hz_to_mel, mel_to_hz
 from dinword.dsp.multirate import Octave, filter_bank, fixed_points
 
 BIN_MEL = 14.0
-LOWEST_HZ = 60.0  # below it lie hum and rumble, and no harmonic
+LOWEST_HZ = 200.0  # below it lie hum, and a fundamental that is strong and alike in every word
 EQUALISER_WIDTH_MEL = 150.0  # broad, so that it takes out tilt and leaves the formants
 EQUALISER_FLOOR = 1e-4  # of the mean level: an empty band is not raised without limit
 

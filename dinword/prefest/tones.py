@@ -56,12 +56,13 @@ def shapes(envelopes: Floats, combs: Combs) -> Floats:
 @lru_cache(maxsize=8)
 def build_combs(rate: int, f0s_hz: tuple[float, ...], harmonics: int, width_mel: float, smooth: bool) -> Combs:
     teeth_hz = [f0 * np.arange(1, harmonics + 1) for f0 in f0s_hz]
-    sampling = [interpolation(envelope_hz(rate), hz) * (hz < rate / 2) for hz in teeth_hz]
+    points_hz = envelope_hz(rate)
+    sampling = [interpolation(points_hz, hz) * ((points_hz[0] <= hz) & (hz < rate / 2)) for hz in teeth_hz]
     gaussians = [_gaussians(hz_to_mel(np.minimum(hz, rate / 2)), width_mel, rate) for hz in teeth_hz]
     if smooth:  # teeth so broad that they merge
         teeth_mel, spacing_mel = np.linspace(axis_mel(rate)[0], axis_mel(rate)[-1], harmonics, retstep=True)
         hz = mel_to_hz(teeth_mel)
-        sampling.append(interpolation(envelope_hz(rate), hz) * (700 + hz))  # a mel holds more hertz higher up
+        sampling.append(interpolation(points_hz, hz) * (700 + hz))  # a mel holds more hertz higher up
         gaussians.append(_gaussians(teeth_mel, max(0.6 * spacing_mel, width_mel), rate))
     deltas, bells = np.array(sampling, np.float32), np.array(gaussians, np.float32)
     return Combs(np.array([*f0s_hz, 0] if smooth else f0s_hz), deltas, bells, deltas @ bells)

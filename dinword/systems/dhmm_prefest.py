@@ -8,6 +8,7 @@ import numpy as np
 from dinword.arrays import Floats
 from dinword.dsp.trimming import trimmed
 from dinword.enrolment.takes import Enrolment
+from dinword.hmm.graph import NO_WORD
 from dinword.prefest import noise
 from dinword.prefest.dominance import Candidates, Estimation, dominance, observe
 from dinword.prefest.tones import amplitude_envelopes
@@ -35,21 +36,25 @@ class DhmmPrefest(DominanceSystem[Settings, DiscreteHmms]):
         """Its columns are the codes."""
         word = trimmed(utterance.signal, period)
         observation = observe(utterance, word, self.settings.dominance)
-        return Dominance(word, dominance(observation, _candidates(model), self.settings.dominance))
+        candidates = _candidates(model, utterance.speaker, task)
+        return Dominance(word, dominance(observation, candidates, self.settings.dominance))
 
     def match(self, model: DiscreteHmms, speaker: str, dominance: Dominance, task: Task) -> Word:
         return word_of_codes(model, speaker, dominance.values.argmax(axis=1), dominance.period, task)
 
 
-def _candidates(model: DiscreteHmms) -> Candidates:
-    """Every centroid in every frame, as a tone model. It belongs to no one word, so expectation is left to the HMMs."""
+def _candidates(model: DiscreteHmms, speaker: str, task: Task) -> Candidates:
+    """Every centroid in every frame, each expected as far as the speaker's HMMs of the expected words emit it."""
+    word_states = model.topology.word_of != NO_WORD
+    expected = np.exp(task.log_prior(model.vocabulary))[model.topology.word_of[word_states]]
+    emitted = expected @ model.emissions_for(speaker).probabilities[word_states]
     count = len(model.codebook)
     return Candidates(
         envelopes=amplitude_envelopes(*centroid_envelopes(model.codebook, model.rate), model.rate),
         smooth=np.zeros(count, bool),
         noises=noise.known([], model.rate, 0),
         rows=np.arange(count)[None],
-        expectation=np.ones((1, count), np.float32),
+        expectation=emitted.astype(np.float32)[None],
     )
 
 

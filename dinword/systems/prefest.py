@@ -22,6 +22,7 @@ from dinword.systems.base import DominanceSystem, Explanation, best_word
 from dinword.systems.templates import Templates, gather
 
 CLEAR_LEAD = 0.1  # of the best word's score: it gives a confidence of 0.73
+EXPECTATION_POWER = 0.1  # w0 acts on every frame anew: at full strength an expected word would always win
 LOG_KNEE = 0.5  # of an even share: log dominance is linear below it
 ANY_WORD = Task(grammar="word", threshold=0, expect={})
 
@@ -88,7 +89,7 @@ class Prefest(DominanceSystem[Settings, ToneBank]):
         templates, count = model.templates, len(observation.frames)
         takes = templates.chosen_for(speaker)
         rows = templates.windows(takes, count, self.settings.dominance.reach_frames)
-        expected = np.exp(task.log_prior(templates.vocabulary))[templates.word_indices(takes)]
+        expected = np.exp(EXPECTATION_POWER * task.log_prior(templates.vocabulary))[templates.word_indices(takes)]
         expectation = (rows >= 0) * expected.astype(np.float32)[:, None]
         return Candidates(
             templates.rows, model.smooth, model.noises, rows.reshape(count, -1), expectation.reshape(count, -1)
