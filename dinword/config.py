@@ -1,6 +1,7 @@
 """Reading the config. Its defaults, with their comments, are `conf/config.yaml`."""
 
 import copy
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
@@ -55,8 +56,9 @@ def read_config(path: Path) -> dict[str, Any]:
     require_file(path)
     if path.stat().st_size > limits.CONFIG_BYTES:
         raise DinwordError(f"{path}: larger than the limit of {limits.CONFIG_BYTES:,} bytes for a config")
-    lines = (line.replace("\u00a0", " ").expandtabs() for _, line in read_lines(path))
-    return parse("\n".join(lines), str(path))
+    text = "\n".join(line.replace("\u00a0", " ") for _, line in read_lines(path))
+    indent = min(map(len, re.findall(r"^ +(?=[^\s#])", text, re.MULTILINE)), default=2)
+    return parse(text.expandtabs(indent), str(path))  # YAML forbids tabs, but editors insert them
 
 
 def parse(text: str, origin: str) -> dict[str, Any]:

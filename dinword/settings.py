@@ -2,6 +2,7 @@
 
 import dataclasses
 import typing
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -104,13 +105,13 @@ def _convert_block(schema: Any, values: Mapping[str, Any], prefix: str, faults: 
 def _as_meant(hint: Any, value: Any) -> Any:
     """Allow for the ways in which people write a value."""
     origin = typing.get_origin(hint)
-    spelt = value.lower() if isinstance(value, str) else None
+    spelt = unicodedata.normalize("NFKC", value).lower() if isinstance(value, str) else None
     if hint is bool and spelt in _TRUTH:
         return _TRUTH[spelt]
     if type(None) in typing.get_args(hint) and spelt in ("", "~"):
         return None
     if origin is Literal:
-        return {str(choice).lower(): choice for choice in typing.get_args(hint)}.get(str(value).lower(), value)
+        return {str(choice).lower(): choice for choice in typing.get_args(hint)}.get(spelt or "", value)
     if origin not in (tuple, dict) or isinstance(value, Mapping):
         return value
     items = value if isinstance(value, list | tuple) else [] if value in ("", None) else [value]

@@ -19,16 +19,20 @@ _MARKS = (
 _INVISIBLE = re.compile("[\ufeff\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\x1a]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_NAME_IT = ", or name its code page with the setting 'encoding', as in 'encoding: cp1252'"
 
 
-def read_lines(path: Path, legacy_encoding: str = "utf-8") -> Iterator[tuple[int, str]]:
-    """Numbered lines without their ends. `legacy_encoding` serves for a file that is not Unicode."""
+def read_lines(path: Path, legacy_encoding: str | None = None) -> Iterator[tuple[int, str]]:
+    """Numbered lines without their ends. `legacy_encoding` is the setting for a table that is not Unicode."""
     require_file(path)
     try:
-        encoding = _encoding(path, legacy_encoding)
+        encoding = _encoding(path, legacy_encoding or "utf-8")
         with path.open(encoding=encoding, errors="surrogateescape") as file:
             for number, line in enumerate(iter(lambda: file.readline(limits.LINE_CHARACTERS + 1), ""), 1):
-                yield number, _checked(line.rstrip("\n"), f"{path}:{number}", encoding)
+                if _UNDECODED.search(line):
+                    advice = _NAME_IT if legacy_encoding else ""
+                    raise DinwordError(f"{path}:{number}: the text is not {encoding.upper()}. Save it as UTF-8{advice}")
+                yield number, _checked(line.rstrip("\n"), f"{path}:{number}")
     except UnicodeError as error:
         raise DinwordError(f"{path}: the text is damaged ({error}); save it again as UTF-8") from None
     except LookupError:
@@ -46,14 +50,9 @@ def require_file(path: Path) -> None:
         raise DinwordError(f"{str(path)[:300]}: {error.strerror}") from None
 
 
-def _checked(line: str, place: str, encoding: str) -> str:
+def _checked(line: str, place: str) -> str:
     if len(line) > limits.LINE_CHARACTERS:
         raise DinwordError(f"{place}: the line is longer than the limit of {limits.LINE_CHARACTERS:,} characters")
-    if _UNDECODED.search(line):
-        raise DinwordError(
-            f"{place}: the text is not {encoding.upper()}. Save it as UTF-8, or name the table's code page with the "
-            "setting 'encoding', as in 'encoding: cp1252'"
-        )
     line = _INVISIBLE.sub("", line)
     if _CONTROL.search(line):
         raise DinwordError(f"{place}: control characters; this is not a text file")

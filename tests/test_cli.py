@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 import pytest
-from material import WORDS, command, recogniser, run_dinword, spoken, write_audio
+from material import WORDS, command, recogniser, run_dinword, spoken, write_audio, write_tables
 
 import dinword
 
@@ -29,6 +29,16 @@ def test_two_commands_give_a_line_a_file_and_go_on_past_a_bad_one(tmp_path):
     out, err = run_dinword("recognise", "m.h5", "gone.wav", "é $x;.wav", "quiet.wav", cwd=tmp_path, status=1)
     assert out == "é $x;.wav\tnara gifu\nquiet.wav\t\n"
     assert "error: gone.wav: no such file" in err and "warning: no sound" in err
+
+
+def test_words_and_paths_in_other_scripts_under_an_ascii_locale(tmp_path):
+    ascii_only = {"env": os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}, "cwd": tmp_path}
+    for word, said in (("奈良", "nara"), ("gifü", "gifu")):
+        write_audio(tmp_path / "words" / f"{word}.wav", spoken(said))
+    write_tables(tmp_path, wav_scp="a words/奈良.wav\nb words/gifü.wav\n", text="a 奈良\nb gifü\n")
+    for source in ("words", "."):
+        run_dinword("enrol", source, "-o", "m.h5", **ascii_only)
+        assert run_dinword("recognise", "m.h5", "words/奈良.wav", **ascii_only)[0] == "words/奈良.wav\t奈良\n"
 
 
 def test_json_and_the_options_of_decoding(tmp_path, model):

@@ -28,6 +28,7 @@ def test_the_defaults_are_valid_and_every_system_builds():
         b"grammar: word\nskip_unreadable: true\n",
         b"grammar:\tWord  # one each\r\nskip_unreadable: Yes",
         "---\ngrammar: 'word'\nskip_unreadable: on\n".encode("utf-16"),
+        "grammar: ｗｏｒｄ\nskip_unreadable: true\nexpect:\n\ta: 1\n    b: 2\n".encode(),
         '{"grammar": "word", "skip_unreadable": true}'.encode("utf-8-sig"),
     ],
 )

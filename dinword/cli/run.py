@@ -37,4 +37,5 @@ def hand_over(arguments: list[str]) -> NoReturn:
         arguments[at] = str(WORKFLOW / "conf" / arguments[at])
     # The Slurm executor looks for its own programs beside Python, though the environment was never activated.
     os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), str(Path(sys.executable).parent)])
+    os.environ["PYTHONUTF8"] = "1"  # words pass through arguments and messages, whatever the locale
     os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", "-s", str(WORKFLOW / "Snakefile"), *arguments])

@@ -44,7 +44,7 @@ def read_data_dir(directory: Path, reading: Reading, faults: Faults, *, with_tex
     if not directory.is_dir():
         raise DinwordError(f"{directory}: no such directory")
     tables = _read_tables(directory, reading, faults, with_text)
-    if "wav.scp" not in tables or ("segments" not in tables and os.path.lexists(directory / "segments")):
+    if not tables.get("wav.scp") or (not tables.get("segments") and os.path.lexists(directory / "segments")):
         return []
     listing = "segments" if "segments" in tables else "wav.scp"
     for one, other in (("wav.scp", "throat.scp"), (listing, "utt2spk"), (listing, "text")):
@@ -122,7 +122,7 @@ def source_of(row: Row, directory: Path, allow_commands: bool) -> Source:
     # Windows writes backslashes, and macOS decomposes the accents of file names.
     spellings = (value, value.replace("\\", "/"), composed(value), unicodedata.normalize("NFD", value))
     for spelling in dict.fromkeys(spellings):
-        path = os.path.expanduser(spelling)  # noqa: PTH111 (pathlib raises for an unknown user)
+        path = os.path.expanduser(os.fsdecode(spelling.encode()))  # noqa: PTH111 (pathlib raises for an unknown user)
         for candidate in (os.path.join(directory, path), path):  # noqa: PTH118 (several times faster)
             if os.path.exists(candidate):  # noqa: PTH110
                 return Path(candidate)

@@ -1,5 +1,6 @@
 """A folder of words: `WORD/*.wav`, `WORD.wav`, or both."""
 
+import os
 from pathlib import Path
 
 from dinword.corpus.datadir import Entry, Recording
@@ -27,14 +28,20 @@ def read_folder(folder: Path) -> list[Entry]:
         if not paths and child.name != "config.yaml":
             warn("not a take", f"{child} holds no audio, and is passed over")
         for path in paths:
-            word = " ".join(composed(child.name if child.is_dir() else child.stem).split())
-            if any("\ud800" <= letter <= "\udfff" for letter in word):
-                raise DinwordError(f"{str(child)!a}: the name is not UTF-8, so it cannot be a word; rename it")
-            name = path.relative_to(inside).as_posix().encode(errors="replace").decode()
+            word = " ".join(composed(_as_text(child.name if child.is_dir() else child.stem, path)).split())
+            name = _as_text(path.relative_to(inside).as_posix(), path)
             entries.append(Entry(name, Recording(name, path), words=(word,)))
     if not entries:
         raise DinwordError(f"{folder}: found neither wav.scp, nor audio files named WORD.wav or WORD/*.wav")
     return entries
+
+
+def _as_text(name: str, path: Path) -> str:
+    """File names are UTF-8, whatever the locale says."""
+    try:
+        return os.fsencode(name).decode()
+    except UnicodeError:
+        raise DinwordError(f"{path}: the name is not UTF-8; rename it") from None
 
 
 def _visible(folder: Path) -> list[Path]:
