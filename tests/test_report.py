@@ -204,6 +204,12 @@ def test_margin_and_word_dominance_are_the_means_of_the_scores():
     assert means == pytest.approx([0.4, 0.25, 0.1, 0.7])
 
 
+def test_a_right_word_that_is_off_the_list_still_lowers_the_margin():
+    write_set("s", ["a", "a"])
+    write_decode("dtw", "s", [scored(a=2, b=1), scored(b=5, c=2)])
+    assert ranked()[0].overall.scores["dtw"].margin == (1 - 3) / 2
+
+
 def test_confusions_count_every_kind_of_error():
     write_set("s", ["A", "a", "a", "b", ""])
     write_decode("dtw", "s", ["a", "b", "b", "", "a"])

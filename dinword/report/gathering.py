@@ -100,9 +100,8 @@ def _trials(entry: Entry, words: Sequence[Word], enrolled: dict[str, str]) -> It
 
 
 def _margin(heard: Word, said: str) -> float | None:
-    right = candidate_score(heard, said)
     rivals = [score for candidate, score in heard.scores.items() if candidate != said]
-    return right - max(rivals) if right is not None and rivals else None
+    return candidate_score(heard, said) - max(rivals) if rivals else None
 
 
 def _lightened(trial: Trial) -> Trial:

@@ -66,34 +66,21 @@ def word_dominance(trials: Sequence[Trial]) -> Matrix | None:
     shown = sorted(sorted(by_word, key=lambda said: fmean(margin for _, margin in by_word[said]))[:MOST_WORDS])
     unspoken = {candidate for said in shown for word, _ in by_word[said] for candidate in word.scores} - by_word.keys()
     columns = [*shown, *sorted(unspoken)][:MOST_WORDS]
-    means = {
-        said: {each: _mean([candidate_score(word, each) for word, _ in by_word[said]]) for each in columns}
-        for said in shown
-    }
-    largest = max(abs(mean) for row in means.values() for mean in row.values() if mean is not None)
+    means = {said: {c: fmean(candidate_score(word, c) for word, _ in by_word[said]) for c in columns} for said in shown}
+    largest = max(abs(mean) for row in means.values() for mean in row.values())
     unit = 10.0 ** (math.floor(math.log10(largest or 1)) - 2)  # three digits, and no column is wider
     rows = {said: _dominance_cells(said, row, unit) for said, row in means.items()}
     return Matrix(columns, rows, len(by_word) - len(shown), unit)
 
 
-def _dominance_cells(said: str, means: dict[str, float | None], unit: float) -> list[Cell]:
-    known = {word: mean for word, mean in means.items() if mean is not None}
-    least, span = min(known.values()), max(known.values()) - min(known.values()) or 1
-    return [
-        Cell(str(round(known[word] / unit)), _shade((known[word] - least) / span), word == said)
-        if word in known
-        else Cell("", 0, False)
-        for word in means
-    ]
+def _dominance_cells(said: str, means: dict[str, float], unit: float) -> list[Cell]:
+    least = min(means.values())
+    span = max(means.values()) - least or 1
+    return [Cell(str(round(mean / unit)), _shade((mean - least) / span), word == said) for word, mean in means.items()]
 
 
 def _pair(trial: Trial) -> tuple[str, str]:
     return trial.said or NO_WORD, trial.heard.word if trial.heard else NO_WORD
-
-
-def _mean(scores: Sequence[float | None]) -> float | None:
-    known = [score for score in scores if score is not None]
-    return fmean(known) if known else None
 
 
 def _shade(share: float) -> int:

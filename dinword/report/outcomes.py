@@ -8,7 +8,7 @@ from dinword.corpus.datadir import Entry
 from dinword.pipeline.layout import Decode
 from dinword.settings import Task, picked
 from dinword.speech import Word
-from dinword.store.results import MOST_CANDIDATES, Notice
+from dinword.store.results import Notice
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,8 +103,6 @@ def trials_of(outcomes: Iterable[Outcome]) -> list[Trial]:
     return [trial for outcome in outcomes for trial in outcome.trials]
 
 
-def candidate_score(word: Word, candidate: str) -> float | None:
-    """Where the candidate fell off the end of the stored list, the last score on it, which is an upper bound."""
-    if candidate not in word.scores and len(word.scores) == MOST_CANDIDATES:
-        return min(word.scores.values())
-    return word.scores.get(candidate)
+def candidate_score(word: Word, candidate: str) -> float:
+    """A candidate that is off the stored list gets the last score on it. Leaving it out would hide the worst cases."""
+    return word.scores[candidate] if candidate in word.scores else min(word.scores.values())
