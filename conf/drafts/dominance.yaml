@@ -4,7 +4,7 @@ recognisers:
       cepstra: 16  # MFCCs a frame, counting c0
       delta_weight: 1.0  # of their slopes in the distance
     decode:
-      reach_frames: 10  # the adjustment window holds this many frames on each side of the diagonal
+      reach_frames: 15  # the adjustment window holds this many frames on each side of the diagonal
       steps: symmetric  # equation 16; or asymmetric, in which each observed frame counts once
 
   prefest:  # dominance and DP, as published; docs/dominance.md follows the equations
@@ -54,7 +54,7 @@ recognisers:
       spectrum: fixed_points  # of instantaneous frequency (equation 2); or full, the output of every filter
       exponent: 1  # of amplitudes; 2 gives power
       pre_emphasis: 0  # the filter's coefficient, for observations and models alike
-      equalisation: 0  # how far the period's mean spectrum is flattened, from 0 to 1
+      equalisation: 1  # not in the paper; at 0, a few centroids with one strong low peak win most frames
       heard_noises: 0  # noise models from the recording, around each period
       f0_range_hz: [70, 400]  # Fl and Fh of equation 6
       f0_candidates: 28  # evenly spaced in pitch

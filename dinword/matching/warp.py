@@ -103,12 +103,6 @@ def windows(count: int, lengths: Ints, reach: int) -> Ints:
     return np.where((stretched >= 0) & (stretched < count), own, -1)
 
 
-def distances(observed: Floats, template: Floats, reach: int) -> Floats:
-    """(frame, column) Euclidean distances between two (frame, feature) words, inside the window."""
-    own = windows(len(observed), np.array([len(template)]), reach)[:, 0]
-    return np.where(own >= 0, np.linalg.norm(observed[:, None] - template[own], axis=-1), np.inf)
-
-
 def unfolded(band: Floats, path: Ints) -> tuple[Floats, Ints]:
     """One template's (frame, column) band and path by (frame, stretched template frame); NaN outside the window."""
     count, reach = len(band), band.shape[1] // 2

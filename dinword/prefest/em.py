@@ -87,14 +87,12 @@ def estimate(
     observed: Floats, tones: ToneModels, noises: Floats, prior: Weights, beta_weights: float, iterations: int
 ) -> Weights:
     """The weights that explain the (t, x) `observed`, with (noise, x) noise models. They start at the prior's w0."""
-    keep = 1 / (1 + beta_weights)
-    pull = max(beta_weights * keep, NEGLIGIBLE)
-    pulled = Weights(pull * prior.tones, pull * prior.noises)
-    weights = prior
+    beta = max(beta_weights, NEGLIGIBLE)
+    tone_pull, noise_pull = beta * prior.tones, beta * prior.noises
+    of_tones, of_noises = prior.tones, prior.noises
     for _ in range(iterations):
-        mixture = tones.mixed(weights.tones) + weights.noises @ noises  # equation 6
-        ratio = keep * observed / (mixture + TINY)  # equation 11 is linear, so its division can be done here
-        likeliest = tones.reweighted(weights.tones, ratio)
-        likeliest += pulled.tones  # equation 11
-        weights = Weights(likeliest, weights.noises * (ratio @ noises.T) + pulled.noises)
-    return weights
+        ratio = observed / (tones.mixed(of_tones) + of_noises @ noises + TINY)  # over equation 6
+        of_tones = tones.reweighted(of_tones, ratio)
+        of_tones += tone_pull  # equation 11, whose division can wait: w_ML does not depend on the scale of w
+        of_noises = of_noises * (ratio @ noises.T) + noise_pull
+    return Weights(of_tones / (1 + beta), of_noises / (1 + beta))

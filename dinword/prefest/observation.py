@@ -66,7 +66,7 @@ def _fixed_points_on_axis(octave: Octave, rate: int, exponent: float) -> Floats:
 def _filters_on_axis(octave: Octave, rate: int, exponent: float) -> Floats:
     """Each filter gives to each bin by the hertz that they share."""
     edges_hz = np.clip(_edges_hz(rate), *octave.band_hz)
-    centres_hz, half_hz = octave.centres_hz[:, None], octave.centres_hz[1] / 2 - octave.centres_hz[0] / 2
+    centres_hz, half_hz = octave.centres_hz[:, None], (octave.centres_hz[1] - octave.centres_hz[0]) / 2
     shared_hz = np.diff(np.clip(edges_hz, centres_hz - half_hz, centres_hz + half_hz))
     return octave.amplitude**exponent @ shared_hz.astype(np.float32)
 

@@ -21,7 +21,7 @@ from dinword.systems.templates import Templates, gather
 
 BANDS = 24
 PRE_EMPHASIS = 0.97
-FLOOR = 1e-3  # of the word's mean band power
+FLOOR = 3e-4  # of the word's mean band power
 CLEAR_LEAD = 2.0  # of mean distance: it gives a confidence of 0.73, and is worth a factor of e in expectation
 CELLS_AT_ONCE = 1 << 22  # bounds the memory that many takes need
 
