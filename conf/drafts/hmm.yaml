@@ -10,7 +10,7 @@ recognisers:
       states: 16  # the most in a word; a short word gets fewer
       gaussians: 4  # the most in a state
       frames_per_gaussian: 20  # a Gaussian is split only if each half would have this many
-      variance_floor: 0.05  # as a share of the variance of all enrolled frames
+      variance_floor: 0.35  # as a share of the variance of all enrolled frames
       iterations: 3  # of Baum-Welch, at each number of Gaussians
       front_end: plain  # or nlss, cmn, or filtered, which is that of islands
     decode:
@@ -24,7 +24,7 @@ recognisers:
       states: 16  # these five as for gmm
       gaussians: 4
       frames_per_gaussian: 20
-      variance_floor: 0.05
+      variance_floor: 0.35
       iterations: 3
       sets:  # HMMs for each threshold under the active speech level; the set nearest the estimated SNR decodes
         - {snr_db: 0, threshold_db: -4}
@@ -41,7 +41,7 @@ recognisers:
       states: 16  # these five as for gmm
       gaussians: 4
       frames_per_gaussian: 20
-      variance_floor: 0.05
+      variance_floor: 0.35
       iterations: 3
       noise_states: 1  # in the event; the paper tries 1 × 1, 3 × 1 and 1 × 3 states by Gaussians
       noise_gaussians: 3  # in each of them
@@ -55,7 +55,7 @@ recognisers:
       states: 16  # the most in a left and a right HMM together
       gaussians: 2  # these four as for gmm
       frames_per_gaussian: 20
-      variance_floor: 0.05
+      variance_floor: 0.35
       iterations: 3
     decode:
       range_db: 25  # decoding stops where the SNR falls this far under its peak

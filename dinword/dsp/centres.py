@@ -19,9 +19,9 @@ F0_RANGE_HZ = (70, 400)
 PERIODS = 5
 LEAST_CORRELATION = 0.5
 CORRELATION_SHARE = 0.8
-LONGEST_GAP_FRAMES = 8  # an island carries on through a shorter dip, such as a stop's closure
-LEAST_SNR_DB = 0.0
-LEAST_RANGE_DB = 8.0
+LONGEST_GAP_FRAMES = 15  # an island carries on through a shorter dip, such as a stop's closure
+LEAST_SNR_DB = -3.0  # no island reaches lower,
+LEAST_RANGE_DB = 11.0  # unless that is needed to span this much under the peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +77,9 @@ def detections(contours: Contours, vowel_lead: Floats) -> Bools:
 
 
 def voiced_centres(contours: Contours, vowel_lead: Floats) -> Ints:
-    """The loudest frame of each region on which two of the three detectors agree."""
-    peaks = np.full(len(vowel_lead), -np.inf)
-    for start, stop in runs(detections(contours, vowel_lead).sum(axis=0) >= 2):
-        loudest = start + contours.energy_db[start:stop].argmax()
-        peaks[loudest] = contours.energy_db[loudest]
-    return _peaks(peaks, LEAST_ENERGY_DB)
+    """The peaks of energy in the regions on which two of the three detectors agree."""
+    agreed = detections(contours, vowel_lead).sum(axis=0) >= 2
+    return _peaks(np.where(agreed, contours.energy_db, -np.inf), LEAST_ENERGY_DB)
 
 
 def islands_of(snr_db: Floats, range_db: float) -> Ints:

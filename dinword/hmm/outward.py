@@ -16,8 +16,10 @@ from dinword.hmm.graph import Graph
 from dinword.hmm.topology import SILENCE, Topology
 from dinword.hmm.trellis import Trial, viterbi
 
-DURATION_RATIO = 1.5  # how far the frames heard may be from the mean time taken to reach a final state
-CENTRES_PER_WORD = 4  # the most that one word of a fluent string may span
+DURATION_RATIO = 2.0  # how far the frames heard may be from the mean time taken to reach a final state
+CENTRES_PER_WORD = 4  # the most that a word is modelled with, or may span in a fluent string
+UNSAID_COST = 10.0  # in log likelihood, for each state left out where no noise could have hidden it
+VOICING_DB = 20.0  # what perfect periodicity is worth in choosing a centre, so that a slam does not outbid a vowel
 
 
 class Reach(NamedTuple):
@@ -26,21 +28,22 @@ class Reach(NamedTuple):
     start: int
     centre: int
     stop: int
+    neighbours: tuple[bool, bool] = (False, False)  # whether another word, not noise, bounds each side
 
     def sides(self) -> tuple[Ints, Ints]:
         """The frames to the left and to the right, each in order from the centre, which both include."""
         return np.arange(self.centre, self.start - 1, -1), np.arange(self.centre, self.stop)
 
 
-def word_reaches(contours: Contours, centres: Ints, islands: Ints) -> list[Reach]:
-    """For a single word: each centre with the whole of its island. If there is none, the peak of the SNR serves."""
+def word_reach(contours: Contours, centres: Ints, islands: Ints) -> Reach:
+    """For a single word: the clearest centre, with the whole of its island. Failing any, the peak of the SNR serves."""
 
-    def on_land(frames: Ints) -> list[Reach]:
-        return [
-            Reach(start, at, stop) for start, stop in islands.tolist() for at in frames.tolist() if start <= at < stop
-        ]
+    def on_land(frames: list[int]) -> list[Reach]:
+        return [Reach(start, at, stop) for start, stop in islands.tolist() for at in frames if start <= at < stop]
 
-    return on_land(centres) or on_land(contours.snr_db.argmax(axis=0, keepdims=True))
+    clearness = contours.energy_db + VOICING_DB * contours.correlation
+    reaches = on_land(centres.tolist()) or on_land([int(contours.snr_db.argmax())])
+    return max(reaches, key=lambda reach: clearness[reach.centre])
 
 
 def string_reaches(contours: Contours, centres: Ints, islands: Ints) -> list[Reach]:
@@ -50,14 +53,19 @@ def string_reaches(contours: Contours, centres: Ints, islands: Ints) -> list[Rea
         inside = [at for at in centres.tolist() if start <= at < stop]
         edges = [start, *(a + 1 + int(energy_db[a + 1 : b + 1].argmin()) for a, b in pairwise(inside)), stop]
         reaches += [
-            Reach(edges[first], max(inside[first:end], key=energy_db.__getitem__), edges[end])
+            Reach(
+                edges[first],
+                max(inside[first:end], key=energy_db.__getitem__),
+                edges[end],
+                (first > 0, end < len(inside)),
+            )
             for end in range(1, len(inside) + 1)
             for first in range(max(end - CENTRES_PER_WORD, 0), end)
         ]
     return reaches
 
 
-def outward_graph(topology: Topology, frames: int) -> Graph:
+def outward_graph(topology: Topology, frames: int, neighbour: bool) -> Graph:
     """Each HMM from its first state to any that it typically reaches in about `frames` frames."""
     graph = topology.side_by_side
     stay_frames = np.append(0, 1 / (1 - topology.stay[1:]))
@@ -65,9 +73,11 @@ def outward_graph(topology: Topology, frames: int) -> Graph:
     opens = np.diff(graph.words, prepend=-1) > 0  # the silence before each HMM
     left_at = elapsed - elapsed[opens][graph.words]
     entered_at = left_at - stay_frames[graph.states]
-    overtaken = (graph.states != SILENCE) & (left_at * DURATION_RATIO < frames) & ~np.isfinite(graph.final)
-    allowed = (entered_at <= frames * DURATION_RATIO) & ~overtaken
-    return replace(graph, initial=np.where(np.roll(opens, 1), 0.0, -np.inf), final=np.where(allowed, 0.0, -np.inf))
+    overtaken = (left_at * DURATION_RATIO < frames) & ~np.isfinite(graph.final)
+    allowed = (entered_at <= frames * DURATION_RATIO) & ~overtaken & ~opens
+    unsaid = np.where(graph.states == SILENCE, 0, (topology.firsts + topology.sizes - 1)[graph.words] - graph.states)
+    final = np.where(allowed, -UNSAID_COST * neighbour * unsaid, -np.inf)
+    return replace(graph, initial=np.where(np.roll(opens, 1), 0.0, -np.inf), final=final)
 
 
 def pair_scores(topology: Topology, log_likelihoods: Floats, reaches: Sequence[Reach]) -> Floats:
@@ -76,8 +86,10 @@ def pair_scores(topology: Topology, log_likelihoods: Floats, reaches: Sequence[R
     Each is taken against that of silence for the same frames, so that reaches of any length and place compare.
     """
     log_likelihoods = log_likelihoods - log_likelihoods[:, [SILENCE]]
-    sides = (side for reach in reaches for side in reach.sides())
-    searches = viterbi(Trial(outward_graph(topology, len(side)), log_likelihoods[side]) for side in sides)
+    sides = (side for reach in reaches for side in zip(reach.sides(), reach.neighbours, strict=True))
+    searches = viterbi(
+        Trial(outward_graph(topology, len(at), neighbour), log_likelihoods[at]) for at, neighbour in sides
+    )
     scores = np.array([search.word_scores(-1, len(topology.sizes)) for search in searches])
     return scores[::2, ::2] + scores[1::2, 1::2]
 

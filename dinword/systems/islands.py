@@ -10,7 +10,7 @@ from dinword.dsp.centres import Contours, contours_of, islands_of, voiced_centre
 from dinword.dsp.frames import hop_size
 from dinword.dsp.front_ends import filtered
 from dinword.enrolment.takes import Enrolment, Take
-from dinword.hmm.outward import Reach, best_string, pair_scores, string_reaches, word_reaches
+from dinword.hmm.outward import CENTRES_PER_WORD, Reach, best_string, pair_scores, string_reaches, word_reach
 from dinword.hmm.training import Example, MixtureSettings, prior_of, word_sizes
 from dinword.hmm.vowels import VowelModel, train_vowels
 from dinword.settings import NonNegative, Positive, Task
@@ -26,7 +26,7 @@ from dinword.systems.word_hmms import (
     train_hmms,
 )
 
-TWO_CENTRE_SHARE = 0.25  # a word gets four HMMs if this share of its takes has a second centre
+CENTRE_SHARE = 0.25  # a word gets a pair of HMMs for its nth centre if this share of its takes has one
 
 
 @dataclass(frozen=True)
@@ -67,27 +67,26 @@ def _heard(take: Take, rate: int) -> Heard:
 
 
 def _enrolled_centres(heard: Heard, vowels: VowelModel) -> Ints:
-    """The take's one or two loudest centres, in order of time."""
+    """The take's centres, loudest first. Failing any, its loudest frame serves."""
     energy_db = np.where(heard.in_word, heard.contours.energy_db, -np.inf)
     found = voiced_centres(heard.contours, vowels.lead(heard.contours.features))
     found = found[heard.in_word[found]]
-    return np.sort(found[np.argsort(-energy_db[found])[:2]]) if len(found) else energy_db.argmax(axis=0, keepdims=True)
+    return found[np.argsort(-energy_db[found])] if len(found) else energy_db.argmax(axis=0, keepdims=True)
 
 
 def _word_examples(takes: Sequence[Heard], vowels: VowelModel, first_hmm: int) -> list[Example]:
-    """One word's takes, split at their centres into the examples of its two or four HMMs."""
-    centres = [_enrolled_centres(heard, vowels) for heard in takes]
+    """One word's takes, split at each centre. A take with too few centres serves the pairs that lie nearest them."""
+    found = [_enrolled_centres(heard, vowels) for heard in takes]
+    pairs = min(int(np.quantile([len(at) for at in found], 1 - CENTRE_SHARE, method="higher")), CENTRES_PER_WORD)
+    centres = [np.sort(at[:pairs]) for at in found]
     places = [np.cumsum(heard.in_word)[at] / heard.in_word.sum() for heard, at in zip(takes, centres, strict=True)]
-    doubles = [place for place in places if len(place) == 2]
-    typical = np.mean(doubles, axis=0) if len(doubles) >= TWO_CENTRE_SHARE * len(takes) else np.zeros(1)
+    typical = np.mean([place for place in places if len(place) == pairs], axis=0)
     examples = []
     for heard, at, place in zip(takes, centres, places, strict=True):
-        features, loudest = heard.contours.features, heard.contours.energy_db[at].argmax()
-        pairs = (
-            dict(enumerate(at)) if len(at) == len(typical) else {abs(typical - place[loudest]).argmin(): at[loudest]}
-        )
-        for pair, centre in pairs.items():
-            for hmm, side in enumerate(Reach(0, centre, len(features)).sides(), first_hmm + 2 * int(pair)):
+        features = heard.contours.features
+        own_pairs = np.arange(pairs) if len(at) == pairs else abs(place[:, None] - typical).argmin(axis=1)
+        for pair, centre in zip(own_pairs.tolist(), at, strict=True):
+            for hmm, side in enumerate(Reach(0, centre, len(features)).sides(), first_hmm + 2 * pair):
                 examples.append(Example(features[side], heard.in_word[side], (hmm,), heard.take.speaker))
     return examples
 
@@ -126,23 +125,20 @@ class Islands(System[Settings, Model]):
         contours = contours_of(stretch.samples(), hmms.rate)
         centres = voiced_centres(contours, model.vowels.lead(contours.features))
         islands = islands_of(contours.snr_db, settings.range_db)
-        reaches = (word_reaches if task.grammar == "word" else string_reaches)(contours, centres, islands)
+        single = task.grammar == "word"
+        reaches = [word_reach(contours, centres, islands)] if single else string_reaches(contours, centres, islands)
         if not reaches:
             return []
         log_likelihoods = hmms.emissions_for(stretch.utterance.speaker).log_likelihoods(contours.features)
         scores = np.maximum.reduceat(pair_scores(hmms.topology, log_likelihoods, reaches), model.first_pairs, axis=1)
         scores += PRIOR_WEIGHT * task.log_prior(hmms.vocabulary)  # (reach, word)
-        best = scores.max(axis=1)
-        chosen = [best.argmax()] if task.grammar == "word" else best_string(reaches, best - settings.word_penalty)
-        return [
-            best_word(
-                hmms.vocabulary,
-                row / (stop - start),
-                stretch.period(start, stop, len(log_likelihoods)),
-                CONFIDENCE_SCALE,
-            )
-            for row, (start, _, stop) in zip(scores[chosen], np.array(reaches)[chosen].tolist(), strict=True)
-        ]
+        chosen = [0] if single else best_string(reaches, scores.max(axis=1) - settings.word_penalty)
+        words = []
+        for index in chosen:
+            start, stop = reaches[index].start, reaches[index].stop
+            period = stretch.period(start, stop, len(log_likelihoods))
+            words.append(best_word(hmms.vocabulary, scores[index] / (stop - start), period, CONFIDENCE_SCALE))
+        return words
 
 
 SYSTEM = Islands
