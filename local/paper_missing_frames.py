@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 from dinword.arrays import Floats
@@ -18,6 +19,8 @@ from local.hmm_papers import Experiment, load_experiment, parse_arguments, table
 SNRS_DB = (0, 5, 10, 15, 20)
 THRESHOLDS_DB = (-20, -10, -7, -4)
 ALPHAS = (1, 2, 3, 4)
+BEAMS = (60, 100, 300)
+EFFORT_SNR_DB = 20
 BASELINES = ("gmm", "gmm_nlss", "gmm_cmn")
 
 
@@ -34,13 +37,14 @@ class Oracle(MissingFrames):
 
 
 def effort(system: ViterbiSystem[Any, Any], model: Any, experiment: Experiment, noisy: list[Utterance]) -> list[float]:
-    """The active paths in a frame, and the milliseconds of CPU for a second of audio."""
+    """The active paths in a frame, the milliseconds of CPU for a second of audio, and the accuracy."""
     stretches = [stretch for utterance in noisy for stretch in stretches_of(utterance)]
     began = time.process_time()
     counts = [(s.active_paths(), len(s.scores)) for _, s in system.searches(model, stretches, experiment.task)]
     spent_ms = 1000 * (time.process_time() - began)
     paths, frames = sum(paths for paths, _ in counts), sum(frames for _, frames in counts)
-    return [paths / max(frames, 1), spent_ms / sum(utterance.signal.duration_s for utterance in noisy)]
+    audio_s = sum(utterance.signal.duration_s for utterance in noisy)
+    return [paths / max(frames, 1), spent_ms / audio_s, experiment.accuracy(system, model, noisy)]
 
 
 def tables(experiment: Experiment, noises: Sequence[Floats]) -> list[str]:
@@ -62,19 +66,15 @@ def tables(experiment: Experiment, noises: Sequence[Floats]) -> list[str]:
 
     systems = {name: experiment.system(name) for name in (*BASELINES, "missing_frames")}
     trained = {name: (system, system.train(experiment.enrolment, [])) for name, system in systems.items()}
-    efforts = {
-        name: [effort(*trained[name], experiment, noisy) for noisy in sets] for name in ("gmm", "missing_frames")
-    }
-    speeds = [
-        (f"{name}, {what}", [figures[column] for figures in efforts[name]])
-        for column, what in enumerate(("active paths a frame", "ms of CPU a second"))
-        for name in efforts
-    ]
+    costs = []
+    for beam, name in product(BEAMS, ("gmm", "missing_frames")):
+        system, (_, model) = experiment.system(name, decode={"beam": beam}), trained[name]
+        costs.append((f"{beam}, {name}", effort(system, model, experiment, sets[SNRS_DB.index(EFFORT_SNR_DB)])))
     snrs = [f"{snr_db} dB" for snr_db in SNRS_DB]
     return [
         table("Accuracy of one model set", ["threshold, α", *snrs], grid),
         table("Accuracy against the baselines", ["system", *snrs], ((n, accuracies(*trained[n])) for n in trained)),
-        table("The cost of the search", ["system", *snrs], speeds),
+        table(f"The search at {EFFORT_SNR_DB} dB", ["beam, system", "active paths", "ms of CPU", "accuracy"], costs),
     ]
 
 

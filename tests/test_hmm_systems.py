@@ -124,6 +124,16 @@ def test_a_speaker_who_enrolled_is_matched_with_their_own_takes(name):
     ]
 
 
+@pytest.mark.parametrize("name", ["gmm", "missing_frames", "pmc"])
+def test_an_explanation_follows_the_word_and_costs_less_for_the_right_one(name):
+    sound, [period] = synthesis.recording(["nara"], RATE, take=1)
+    system, model = trained(name)
+    right, wrong = (system.explain(model, heard(sound), period, word) for word in ("nara", "gifu"))
+    assert_allclose(right.start_s + right.path[[0, -1], 0] / 100, period, atol=0.1)
+    assert right.path[[0, -1], 1].tolist() == [0, right.values.shape[1] - 1]
+    assert right.values[*right.path.T].mean() < wrong.values[*wrong.path.T].mean()
+
+
 class Repeated(Signal):
     """A sound over and over, never all in memory."""
 
@@ -223,9 +233,9 @@ def test_a_string_too_short_for_its_words_is_still_cut_and_one_too_long_is_refus
         word_spans([np.zeros(300 * RATE, np.float32)], [["a"] * 600], RATE)
 
 
-@pytest.mark.parametrize("name", ["gmm", "adaptive"])
-def test_two_words_in_fluent_strings_like_yesno_decode_without_error(name, real_audio):
-    """Thirty strings of eight words enrol and thirty others test, with no recorded word in both."""
+@pytest.fixture(scope="module")
+def yesno(real_audio):
+    """Thirty strings of eight words to enrol and thirty to test, with no recorded word in both."""
     rng = np.random.default_rng(0)
 
     def string(takes):
@@ -234,9 +244,14 @@ def test_two_words_in_fluent_strings_like_yesno_decode_without_error(name, real_
         speech = np.pad(np.concatenate([soundfile.read(path)[0] for path in paths]), RATE // 3)
         return tuple(map(str, digits)), Sound(np.float32(speech + rng.normal(0, 3e-4, len(speech))), RATE)
 
-    system = build_system(name, defaults())
-    model = system.train(enrolled(("", *string(range(5))) for _ in range(30)), [])
-    texts, sounds = zip(*(string(range(5, 10)) for _ in range(30)), strict=True)
+    return enrolled(("", *string(range(5))) for _ in range(30)), [string(range(5, 10)) for _ in range(30)]
+
+
+@pytest.mark.parametrize("name", ["gmm", "adaptive"])
+def test_two_words_in_fluent_strings_like_yesno_decode_without_error(name, yesno):
+    enrolment, tests = yesno
+    system, (texts, sounds) = build_system(name, defaults()), zip(*tests, strict=True)
+    model = system.train(enrolment, [])
     found = chain.decode(system, model, [heard(sound, ANY) for sound in sounds], ANY)
     assert tuple(tuple(names(words)) for words in found) == texts
 

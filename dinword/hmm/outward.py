@@ -52,16 +52,10 @@ def string_reaches(contours: Contours, centres: Ints, islands: Ints) -> list[Rea
     for start, stop in islands.tolist():
         inside = [at for at in centres.tolist() if start <= at < stop]
         edges = [start, *(a + 1 + int(energy_db[a + 1 : b + 1].argmin()) for a, b in pairwise(inside)), stop]
-        reaches += [
-            Reach(
-                edges[first],
-                max(inside[first:end], key=energy_db.__getitem__),
-                edges[end],
-                (first > 0, end < len(inside)),
-            )
-            for end in range(1, len(inside) + 1)
-            for first in range(max(end - CENTRES_PER_WORD, 0), end)
-        ]
+        for end in range(1, len(inside) + 1):
+            for first in range(max(end - CENTRES_PER_WORD, 0), end):
+                loudest = max(inside[first:end], key=energy_db.__getitem__)
+                reaches.append(Reach(edges[first], loudest, edges[end], (first > 0, end < len(inside))))
     return reaches
 
 

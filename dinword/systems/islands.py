@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dinword.arrays import Bools, Floats, Ints
-from dinword.dsp.centres import Contours, contours_of, islands_of, voiced_centres
+from dinword.arrays import Floats, Ints
+from dinword.dsp.centres import contours_of, islands_of, voiced_centres
 from dinword.dsp.frames import hop_size
 from dinword.dsp.front_ends import filtered
 from dinword.enrolment.takes import Enrolment, Take
-from dinword.hmm.outward import CENTRES_PER_WORD, Reach, best_string, pair_scores, string_reaches, word_reach
-from dinword.hmm.training import Example, MixtureSettings, prior_of, word_sizes
+from dinword.hmm.outward import best_string, pair_scores, string_reaches, word_reach
+from dinword.hmm.subwords import Heard, subword_examples, subword_sizes
+from dinword.hmm.training import MixtureSettings, prior_of
 from dinword.hmm.vowels import VowelModel, train_vowels
 from dinword.settings import NonNegative, Positive, Task
 from dinword.speech import Utterance, Word
@@ -25,8 +26,6 @@ from dinword.systems.word_hmms import (
     silence_example,
     train_hmms,
 )
-
-CENTRE_SHARE = 0.25  # a word gets a pair of HMMs for its nth centre if this share of its takes has one
 
 
 @dataclass(frozen=True)
@@ -48,54 +47,12 @@ class Model:
     vowels: VowelModel
 
 
-@dataclass(frozen=True, eq=False)
-class Heard:
-    """An enrolled take, analysed."""
-
-    take: Take
-    contours: Contours
-    in_word: Bools  # (frame,)
-    voiced: Bools  # (frame,)
-
-
 def _heard(take: Take, rate: int) -> Heard:
     contours = contours_of(take.samples, rate)
     frames, voiced = len(contours.features), take.envelopes.voiced
     at = np.arange(frames) - min(take.start // hop_size(rate), frames - 1)
     in_word = (at >= 0) & (at < len(voiced))
-    return Heard(take, contours, in_word, in_word & voiced.take(at, mode="clip"))
-
-
-def _enrolled_centres(heard: Heard, vowels: VowelModel) -> Ints:
-    """The take's centres, loudest first. Failing any, its loudest frame serves."""
-    energy_db = np.where(heard.in_word, heard.contours.energy_db, -np.inf)
-    found = voiced_centres(heard.contours, vowels.lead(heard.contours.features))
-    found = found[heard.in_word[found]]
-    return found[np.argsort(-energy_db[found])] if len(found) else energy_db.argmax(axis=0, keepdims=True)
-
-
-def _word_examples(takes: Sequence[Heard], vowels: VowelModel, first_hmm: int) -> list[Example]:
-    """One word's takes, split at each centre. A take with too few centres serves the pairs that lie nearest them."""
-    found = [_enrolled_centres(heard, vowels) for heard in takes]
-    pairs = min(int(np.quantile([len(at) for at in found], 1 - CENTRE_SHARE, method="higher")), CENTRES_PER_WORD)
-    centres = [np.sort(at[:pairs]) for at in found]
-    places = [np.cumsum(heard.in_word)[at] / heard.in_word.sum() for heard, at in zip(takes, centres, strict=True)]
-    typical = np.mean([place for place in places if len(place) == pairs], axis=0)
-    examples = []
-    for heard, at, place in zip(takes, centres, places, strict=True):
-        features = heard.contours.features
-        own_pairs = np.arange(pairs) if len(at) == pairs else abs(place[:, None] - typical).argmin(axis=1)
-        for pair, centre in zip(own_pairs.tolist(), at, strict=True):
-            for hmm, side in enumerate(Reach(0, centre, len(features)).sides(), first_hmm + 2 * pair):
-                examples.append(Example(features[side], heard.in_word[side], (hmm,), heard.take.speaker))
-    return examples
-
-
-def _subword_sizes(examples: Sequence[Example], hmms: int, most_states: int) -> Ints:
-    """(HMM,) states by mean duration, with about as many in a pair as a whole-word HMM has."""
-    sizes = word_sizes(examples, hmms, 2 * most_states).reshape(-1, 2)
-    shrunk = sizes * np.minimum(most_states / sizes.sum(axis=1, keepdims=True), 1)
-    return np.maximum(shrunk.round(), 1).astype(int).ravel()
+    return Heard(take.word, take.speaker, contours, in_word, in_word & voiced.take(at, mode="clip"))
 
 
 class Islands(System[Settings, Model]):
@@ -106,15 +63,14 @@ class Islands(System[Settings, Model]):
         bank, rate = self.settings.bank, enrolment.rate
         takes = [_heard(take, rate) for take in enrolment.takes]
         frames = np.concatenate([heard.contours.features for heard in takes])
-        vowels = train_vowels(
-            frames, np.concatenate([heard.voiced for heard in takes]), prior_of(frames, bank.variance_floor)
-        )
+        voiced = np.concatenate([heard.voiced for heard in takes])
+        vowels = train_vowels(frames, voiced, prior_of(frames, bank.variance_floor))
         examples, firsts = [silence_example(filtered, rate)], [0]
         for word in enrolment.vocabulary:
-            own = _word_examples([heard for heard in takes if heard.take.word == word], vowels, firsts[-1])
+            own = subword_examples([heard for heard in takes if heard.word == word], vowels, firsts[-1])
             examples += own
             firsts.append(1 + max(example.words[0] for example in own))
-        subwords = train_hmms(examples, _subword_sizes(examples, firsts[-1], bank.states), enrolment, bank)
+        subwords = train_hmms(examples, subword_sizes(examples, firsts[-1], bank.states), enrolment, bank)
         return Model(subwords, np.array(firsts[:-1]) // 2, vowels)
 
     def decode(self, model: Model, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:

@@ -1,10 +1,11 @@
 """What the HMM systems share: their models, the stretches that they hear, and the way from a search to words."""
 
 from abc import abstractmethod
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise, tee
+from itertools import pairwise
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -20,14 +21,14 @@ from dinword.hmm.training import LEAST_VARIANCE, Example, MixtureSettings, speak
 from dinword.hmm.trellis import Search, Trial, viterbi
 from dinword.settings import NonNegative, Positive, Task
 from dinword.speech import Period, Utterance, Word
-from dinword.systems.base import System, best_word
+from dinword.systems.base import Explanation, System, best_word
 
 MARGIN_S = 0.5  # heard on each side of a period: the HMMs find a word's ends better than the segmenter does
 LONGEST_STRETCH_S = 15.0
 PRIOR_WEIGHT = 10.0  # frames overlap and are scored as if they did not, which overstates their evidence
 CONFIDENCE_SCALE = 0.5  # in log likelihood per frame
-SILENT_S = 0.2
-BACKGROUND_WEIGHT = 0.2
+SILENT_S = 0.2  # of digital silence, added to every enrolment
+BACKGROUND_WEIGHT = 0.2  # of the broad Gaussian in the silence model
 
 FrontEnd = Callable[[Floats, int], Floats]  # samples and their rate to (frame, feature)
 
@@ -89,9 +90,8 @@ def examples_of(enrolment: Enrolment, front_end: FrontEnd) -> list[Example]:
     examples = [silence_example(front_end, rate)]
     for phrase in enrolment.phrases():
         loud = mfcc.loud_frames(mfcc.spectra_of(phrase.samples, rate).sum(axis=1))
-        examples.append(
-            Example(front_end(phrase.samples, rate), loud, tuple(map(index.__getitem__, phrase.words)), phrase.speaker)
-        )
+        words = tuple(index[word] for word in phrase.words)
+        examples.append(Example(front_end(phrase.samples, rate), loud, words, phrase.speaker))
     return examples
 
 
@@ -118,11 +118,10 @@ def stretches_of(utterance: Utterance) -> list[Stretch]:
             start_s = groups.pop().start_s
         groups.append(Period(start_s, end_s))
     between = [(earlier.end_s + later.start_s) / 2 for earlier, later in pairwise(groups)]
+    bounds_s = [0.0, *between, utterance.signal.duration_s]
     return [
-        Stretch(utterance, Period(max(start_s - MARGIN_S, earliest_s), min(end_s + MARGIN_S, latest_s)))
-        for (start_s, end_s), (earliest_s, latest_s) in zip(
-            groups, pairwise([0.0, *between, utterance.signal.duration_s]), strict=False
-        )
+        Stretch(utterance, Period(max(start_s - MARGIN_S, bounds_s[n]), min(end_s + MARGIN_S, bounds_s[n + 1])))
+        for n, (start_s, end_s) in enumerate(groups)
     ]
 
 
@@ -167,10 +166,16 @@ class ViterbiSystem(System[S, M]):
         return loop_graph(hmms.topology, log_prior - self.settings.decode.word_penalty)
 
     def searches(self, model: M, stretches: Iterable[Stretch], task: Task) -> Iterator[tuple[WordHmms, Search]]:
+        """Lazily, so that only a batch of the stretches is ever in memory."""
         graph_of = cache(lambda hmms: self.graph(model, hmms, task))
-        heard, again = tee(self.hear(model, stretch) for stretch in stretches)
-        trials = (trial_of(graph_of(hmms), hmms.topology, log_likelihoods) for hmms, log_likelihoods in again)
-        return zip((hmms for hmms, _ in heard), viterbi(trials, self.settings.decode.beam), strict=True)
+        waiting: deque[WordHmms] = deque()
+
+        def trial_in(stretch: Stretch) -> Trial:
+            hmms, log_likelihoods = self.hear(model, stretch)
+            waiting.append(hmms)
+            return trial_of(graph_of(hmms), hmms.topology, log_likelihoods)
+
+        return ((waiting.popleft(), search) for search in viterbi(map(trial_in, stretches), self.settings.decode.beam))
 
     def decode(self, model: M, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
         def words_in(stretches: Sequence[Stretch]) -> Iterator[list[Word]]:
@@ -178,3 +183,13 @@ class ViterbiSystem(System[S, M]):
                 yield words_of(search, hmms, stretch, task)
 
         return by_stretch(utterances, words_in)
+
+    def explain(self, model: M, utterance: Utterance, period: Period, word: str) -> Explanation:
+        [stretch] = stretches_of(replace(utterance, periods=(period,)))
+        hmms, log_likelihoods = self.hear(model, stretch)
+        trial = trial_of(self.graph(model, hmms, Task("word", 0.0, {word: 1.0})), hmms.topology, log_likelihoods)
+        [search] = viterbi([trial])
+        states, path = hmms.topology.states_of(hmms.vocabulary.index(word)), search.path() % len(hmms.topology.stay)
+        spoken = np.flatnonzero(path != SILENCE)
+        steps = np.column_stack([spoken, path[spoken] - states[0]])
+        return Explanation("cost", -trial.log_likelihoods[:, states], steps, stretch.extent.start_s)
