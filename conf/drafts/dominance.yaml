@@ -54,7 +54,7 @@ recognisers:
       spectrum: fixed_points  # of instantaneous frequency (equation 2); or full, the output of every filter
       exponent: 1  # of amplitudes; 2 gives power
       pre_emphasis: 0  # the filter's coefficient, for observations and models alike
-      equalisation: 1  # not in the paper; at 0, a few centroids with one strong low peak win most frames
+      equalisation: 1  # how far the period's mean spectrum is flattened; the paper has none, which is 0
       heard_noises: 0  # noise models from the recording, around each period
       f0_range_hz: [70, 400]  # Fl and Fh of equation 6
       f0_candidates: 28  # evenly spaced in pitch
