@@ -6,13 +6,13 @@ voiced or not by WORLD's analysis of the clean utterance.
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from dinword.arrays import Bools, Floats
+from dinword.arrays import Floats, Ints
 from dinword.dsp.centres import contours_of, runs, voiced_centres
 from dinword.dsp.envelopes import analyse
+from dinword.dsp.frames import frame_power
+from dinword.dsp.mfcc import loud_frames
 from dinword.hmm.vowels import VowelModel
-from dinword.speech import Utterance
+from dinword.speech import Sound, Utterance
 from local import recipes
 from local.add_noise import open_noises
 from local.hmm_papers import Experiment, load_experiment, parse_arguments, table, write_tables
@@ -21,33 +21,38 @@ SNRS_DB = (15, 10, 5, 0)
 SHORTEST_SEGMENT_FRAMES = 5
 
 
-def detection_rates(vowels: VowelModel, utterances: Sequence[Utterance], voicing: Sequence[Bools]) -> list[float]:
-    """The percentages of voiced segments, and of unvoiced ones, in which a centre is found."""
-    voiced_hits: list[bool] = []
-    unvoiced_hits: list[bool] = []
-    for utterance, voiced in zip(utterances, voicing, strict=True):
+def labelled_segments(clean: Sound) -> list[Ints]:
+    """The (segment, 2) starts and stops of the voiced speech, of the unvoiced speech, and of the pauses."""
+    voiced, speech = analyse(clean.air, clean.rate).voiced, loud_frames(frame_power(clean.air, clean.rate))
+    kinds = runs(speech & voiced), runs(speech & ~voiced), runs(~speech)
+    return [found[found[:, 1] - found[:, 0] >= SHORTEST_SEGMENT_FRAMES] for found in kinds]
+
+
+def detection_rates(vowels: VowelModel, utterances: Sequence[Utterance], labels: Sequence[list[Ints]]) -> list[float]:
+    """For each kind of segment, the percentage in which a centre is found."""
+    hits: list[list[bool]] = [[], [], []]
+    for utterance, kinds in zip(utterances, labels, strict=True):
         contours = contours_of(utterance.signal.read().air, utterance.signal.rate)
         centres = voiced_centres(contours, vowels.lead(contours.features))
-        for hits, segments in ((voiced_hits, runs(voiced)), (unvoiced_hits, runs(~voiced))):
-            long = segments[segments[:, 1] - segments[:, 0] >= SHORTEST_SEGMENT_FRAMES]
-            hits += [((start <= centres) & (centres < stop)).any() for start, stop in long]
-    return [100 * float(np.sum(hits)) / max(len(hits), 1) for hits in (voiced_hits, unvoiced_hits)]
+        for own, segments in zip(hits, kinds, strict=True):
+            own += [bool(((start <= centres) & (centres < stop)).any()) for start, stop in segments]
+    return [100 * sum(own) / max(len(own), 1) for own in hits]
 
 
 def tables(experiment: Experiment, noises: dict[str, list[Floats]]) -> list[str]:
     systems = [experiment.system(name) for name in ("islands_reference", "islands")]
     models = [system.train(experiment.enrolment, []) for system in systems]
-    voicing = [analyse(sound.air, sound.rate).voiced for sound in experiment.sounds]
+    labels = [labelled_segments(sound) for sound in experiment.sounds]
 
     def figures(utterances: Sequence[Utterance]) -> list[float]:
         errors = [100 - experiment.accuracy(*pair, utterances) for pair in zip(systems, models, strict=True)]
-        return [*detection_rates(models[1].vowels, utterances, voicing), *errors]
+        return [*detection_rates(models[1].vowels, utterances, labels), *errors]
 
     rows = [("clean", figures(experiment.mixed(lambda _, sound: sound)))]
     for name, noise in noises.items():
         rows += [(f"{name}, {snr_db} dB", figures(experiment.in_noise(noise, snr_db))) for snr_db in SNRS_DB]
-    heads = ["noise", "voiced found", "unvoiced taken for voiced", "reference's errors", "islands' errors"]
-    return [table("Detection and word errors, in %", heads, rows)]
+    heads = ["noise", "voiced", "unvoiced", "pauses", "reference's errors", "islands' errors"]
+    return [table("Segments with a centre, and word errors, in %", heads, rows)]
 
 
 def main() -> None:

@@ -210,7 +210,7 @@ def test_a_centre_needs_two_detectors_of_three():
     frames = np.arange(160)
     first, second, third, fourth = (np.maximum(1 - abs(frames - at) / 15, 0) for at in (20, 60, 100, 140))
     energy_db = -10 + 10 * (first + second + fourth) + third / 10 - 5 * (frames // 40 == 2)
-    contours = centres.Contours(np.zeros(0), energy_db, correlation=first + third, snr_db=np.zeros(0))
+    contours = centres.Contours(np.zeros(0), energy_db, correlation=first + third, snr_db=energy_db + 30)
     assert centres.voiced_centres(contours, vowel_lead=second - 0.5).tolist() == [20, 60]
 
 

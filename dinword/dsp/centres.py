@@ -19,6 +19,8 @@ F0_RANGE_HZ = (70, 400)
 PERIODS = 5
 LEAST_CORRELATION = 0.5
 CORRELATION_SHARE = 0.8
+CENTRE_SNR_DB = 8.0  # a centre stands this far above the noise,
+CENTRE_RANGE_DB = 4.0  # or else this near to the peak of the SNR
 LONGEST_GAP_FRAMES = 15  # an island carries on through a shorter dip, such as a stop's closure
 LEAST_SNR_DB = -3.0  # no island reaches lower,
 LEAST_RANGE_DB = 11.0  # unless that is needed to span this much under the peak
@@ -77,9 +79,10 @@ def detections(contours: Contours, vowel_lead: Floats) -> Bools:
 
 
 def voiced_centres(contours: Contours, vowel_lead: Floats) -> Ints:
-    """The peaks of energy in the regions on which two of the three detectors agree."""
+    """The peaks of energy in the regions of high SNR on which two of the three detectors agree."""
     agreed = detections(contours, vowel_lead).sum(axis=0) >= 2
-    return _peaks(np.where(agreed, contours.energy_db, -np.inf), LEAST_ENERGY_DB)
+    clear = contours.snr_db >= min(CENTRE_SNR_DB, contours.snr_db.max() - CENTRE_RANGE_DB)
+    return _peaks(np.where(agreed & clear, contours.energy_db, -np.inf), LEAST_ENERGY_DB)
 
 
 def islands_of(snr_db: Floats, range_db: float) -> Ints:

@@ -8,6 +8,7 @@ import numpy as np
 from dinword.arrays import Floats, Ints
 
 UNUSED = 1e-30  # the weight of a Gaussian that a state had too few frames to grow
+BLOCK_FRAMES = 200  # scored at once: a large vocabulary has too many Gaussians for more
 SPLIT_DEVIATIONS = 0.2
 ADAPTATION_FRAMES = 3.0  # what everyone's model is worth beside a speaker's own frames
 
@@ -22,9 +23,8 @@ class Mixtures:
 
     def log_likelihoods(self, frames: Floats, states: Ints | slice = slice(None)) -> Floats:
         """(frame, feature) to (frame, state)."""
-        densities = self.log_densities(frames, states)
-        peak = densities.max(axis=0)
-        return peak + np.log(np.exp(densities - peak).sum(axis=0))
+        blocks = np.split(frames, range(BLOCK_FRAMES, len(frames), BLOCK_FRAMES))
+        return np.concatenate([_log_sum(self.log_densities(block, states)) for block in blocks])
 
     def log_densities(self, frames: Floats, states: Ints | slice = slice(None)) -> Floats:
         """(Gaussian, frame, state), each with its weight."""
@@ -110,6 +110,11 @@ def with_gaussian(mixtures: Mixtures, state: int, weight: float, mean: Floats, v
         np.concatenate([mixtures.means, everywhere * mean], axis=1),
         np.concatenate([mixtures.variances, everywhere * variance], axis=1),
     )
+
+
+def _log_sum(densities: Floats) -> Floats:
+    peak = densities.max(axis=0)
+    return peak + np.log(np.exp(densities - peak).sum(axis=0))
 
 
 def _moments(frames: Floats) -> Floats:
