@@ -1,4 +1,10 @@
-"""How badly a prediction misses what was heard: the careful cost, which is only paid along a few alignments."""
+"""How badly a prediction misses what was heard: the careful cost, which is only paid along a few alignments.
+
+Each cell's error is measured against its own variance, so that bands in doubt vote less. The constants were fitted
+by gradient descent on the probability of the right word, in English and Arabic, clean and in noise.
+"""
+
+from functools import cache
 
 import numpy as np
 
@@ -6,55 +12,65 @@ from dinword.arrays import Floats
 from dinword.combination.spectra import blur, slopes
 from dinword.dsp.cepstra import cosine_basis
 
-BURST_BANDS = 3.0
-BURST_ONSET = 1.1
-BURST_SHARE = 0.8
-BURST_CHARGE = 0.4
-VALLEY_FLOOR = 0.01
-SPEECH_VARIANCE = 0.75
-MASKING = 2.2
-LEAST_VARIANCE = 0.2
-LOUD_VARIANCE = 0.3
-TIME_VARIANCE = 0.13
-BAND_VARIANCE = 0.11
-TAIL = 0.25
-SPREAD = 16.0
-SLOPE_SHARE = 0.6
-LIFTER_HEIGHT, LIFTER_KNEE, LIFTER_LOW, LIFTER_FALL = 1.6, 2.5, 0.35, 60.0
-VARIANCE_CHARGE = 0.9
-SPEECH_CREDIT = 1.5
-MISSING_CHARGE = 1.0
-LEVEL_CREDIT = 1.3
+BLUR_BANDS = 3
+VALLEY_FLOOR = 0.004  # the valleys between formants and harmonics differ from take to take, so they are filled
+BURST_ONSET = 0.6  # a smooth excess beyond this is put down to a burst of noise
+BURST_SHARE = 0.85
+
+LEAST_VARIANCE = 0.36
+SPEECH_VARIANCE = 1.3
+LOUD_VARIANCE = 1.7  # of a cell that stands above the noise, whatever was predicted there
+LOUD_RATIO = 7.0
+TIME_VARIANCE = 0.42  # for each squared unit of slope: a small shift in time or frequency makes a large error there
+BAND_VARIANCE = 0.23
+
 TERMS = 28
+LIFTER_LOW = 1.0
+LIFTER_HEIGHT = 1.4
+LIFTER_KNEE = 1.3
+LIFTER_FALL = 32.0
+SLOPE_SHARE = 0.42
+SPREAD = 19.0
+MISSING_CHARGE = 1.2  # excess energy may be noise, but energy that is missing is evidence against the word
+SPEECH_CREDIT = 2.4  # or a word that hides under the noise would be the safest guess
 
 
 def mismatch(heard: Floats, speech: Floats, noise: Floats, noise_variance: Floats) -> Floats:
-    bands = heard.shape[1]
-    speech = speech + VALLEY_FLOOR * (speech @ blur(bands, 4.0))
-    steady = speech + noise[:, None]
-    burst = np.log1p(np.exp(2 * ((heard - np.log(steady)) @ blur(bands, BURST_BANDS) - BURST_ONSET))) / 2
-    predicted = steady * np.exp(BURST_SHARE * burst)
-    share = MASKING * speech / (predicted + (MASKING - 1) * speech)
-    predicted = np.log(predicted)
-    loud = 1 / (1 + np.square(7 * noise[:, None] / np.exp(heard)))
-    across = slopes(predicted.swapaxes(1, 2), 1).swapaxes(1, 2)
-    variance = (
-        SPEECH_VARIANCE * share**2
-        + noise_variance * (1 - share) ** 2
-        + LEAST_VARIANCE
-        + LOUD_VARIANCE * loud**2
-        + TIME_VARIANCE * slopes(predicted, 1) ** 2
-        + BAND_VARIANCE * across**2
+    """(candidate, frame) costs.
+
+    `heard` is (frame, band) log power. `speech` is (candidate, frame, band) and `noise` (candidate, band) power.
+    """
+    spread = blur(heard.shape[1], BLUR_BANDS)
+    speech = speech + VALLEY_FLOOR * (speech @ spread)
+    steady = np.log(speech + noise[:, None])
+    predicted = steady + BURST_SHARE * _softplus((heard - steady) @ spread - BURST_ONSET)
+    share = speech * np.exp(-predicted)
+    loud = 1 / (1 + np.square(LOUD_RATIO * noise[:, None] * np.exp(-heard)))
+    error = (heard - predicted) / np.sqrt(_variance(predicted, share, loud, noise_variance))
+    terms = error @ _liftered_basis(heard.shape[1])
+    distance = (np.square(terms) + SLOPE_SHARE * np.square(slopes(terms, 2))).sum(axis=-1)
+    cells = MISSING_CHARGE * np.square(np.minimum(error, 0)) - SPEECH_CREDIT * share
+    return 4 * np.log1p(distance / SPREAD) + cells.mean(axis=-1)
+
+
+def _variance(predicted: Floats, share: Floats, loud: Floats, noise_variance: Floats) -> Floats:
+    """Of each cell's log power. Speech and noise pass theirs on by their shares, the derivatives of their log sum."""
+    across_bands = slopes(predicted.swapaxes(1, 2), 1).swapaxes(1, 2)
+    return (
+        LEAST_VARIANCE
+        + SPEECH_VARIANCE * np.square(share)
+        + noise_variance * np.square(1 - share)
+        + LOUD_VARIANCE * np.square(loud)
+        + TIME_VARIANCE * np.square(slopes(predicted, 1))
+        + BAND_VARIANCE * np.square(across_bands)
     )
-    z = (heard - predicted) / np.sqrt(variance)
-    z = z / np.sqrt(np.sqrt(1 + TAIL * np.maximum(z, 0) ** 2))
-    k = np.arange(TERMS, dtype=np.float32)
-    lifter = (LIFTER_LOW + LIFTER_HEIGHT * k / (k + LIFTER_KNEE)) / (1 + (k / LIFTER_FALL) ** 2) * (32 / bands) ** 0.5
-    c = z @ (cosine_basis(bands, TERMS) * lifter)
-    q = (c**2 + SLOPE_SHARE * slopes(c, 2) ** 2).sum(axis=-1)
-    cells = (
-        VARIANCE_CHARGE * np.log(variance)
-        - share * (SPEECH_CREDIT + LEVEL_CREDIT * z)
-        + MISSING_CHARGE * np.minimum(z, 0) ** 2
-    )
-    return 4 * np.log1p(q / SPREAD) + cells.mean(axis=-1) + BURST_CHARGE * np.log1p(burst.mean(axis=-1))
+
+
+def _softplus(x: Floats) -> Floats:
+    return np.log1p(np.exp(2 * x)) / 2
+
+
+def _liftered_basis(bands: int) -> Floats:
+    term = np.arange(TERMS, dtype=np.float32)
+    lifter = (LIFTER_LOW + LIFTER_HEIGHT * term / (term + LIFTER_KNEE)) / (1 + np.square(term / LIFTER_FALL))
+    return cosine_basis(bands, TERMS) * lifter * (32 / bands) ** 0.5

@@ -10,6 +10,8 @@ from dinword.combination.spectra import smoothed
 
 LASTING_FRAMES = 120  # a sound that holds up for longer than this is noise
 QUIET_SHARE = 0.5
+LEAST_QUIET_FRAMES = 3
+WORD_FRAMES = 45
 QUIET_RANGE = 1.4  # in nepers of power, as are all logarithms here: 6 dB
 BURST_HEIGHT = 1.2
 USUAL_VARIANCE, USUAL_FRAMES = 0.3, 20
@@ -36,10 +38,12 @@ def noise_of(spectra: Floats, classes: int, alone: int) -> Noise:
 
 def quiet_frames(spectra: Floats) -> Bools:
     """(frame,) those that lie close to the noise floor of their time, and so are probably not speech."""
-    level = smoothed(np.log(spectra).mean(axis=1), 4)
+    count = len(spectra)
+    level = smoothed(np.log(spectra).mean(axis=1), min(count // 20, 4))
     height = level - noise_floor(level)
     ordered = np.sort(height)
-    return height <= min(ordered[int(QUIET_SHARE * len(height))], ordered[len(height) // 10] + QUIET_RANGE)
+    most = max(min(int(QUIET_SHARE * count), count - WORD_FRAMES), LEAST_QUIET_FRAMES - 1)
+    return height <= min(ordered[min(most, count - 1)], ordered[count // 10] + QUIET_RANGE)
 
 
 def noise_floor(level: Floats) -> Floats:

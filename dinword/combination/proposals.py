@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.arrays import Bools, Floats
 from dinword.combination.costs import frame_costs
+from dinword.combination.scene import Scene
 from dinword.combination.spectra import COARSE
 from dinword.combination.templates import Templates
-from dinword.matching.search import Chains, Path, search
+from dinword.combination.voicing import voicing_costs
+from dinword.matching.search import Path, search
 
-WORD_COST = 10.0
+WORD_COST = 6.0  # keeps a word from being split in two, and noise from being filled with faint ones
 UNFINISHED_COST = 0.0
 
 
@@ -25,39 +27,51 @@ class Span(NamedTuple):
 class Candidate(NamedTuple):
     path: Path  # its chain is a template
     gain: float
+    gap: float  # per frame, the cost by which it falls short of a free path through all states
+    ahead: float  # per frame, the cost by which it beats the median template
 
 
 class FirstPass:
-    """The costs of every template at every gain, over one window."""
+    """The costs of every template at every gain, over one scene."""
 
-    def __init__(self, heard: Floats, noise: Floats, templates: Templates, gains: Floats, bias: Floats) -> None:
-        """`heard` is (frame, band) and `noise` (class, band). `bias` is the (word,) cost of saying each."""
-        self._templates, self._gains, self._count = templates, gains, len(heard)
-        coarse, copies = templates.coarse, len(gains)
-        speech = np.concatenate([gain * coarse.spectra for gain in gains])
-        offsets = len(coarse.spectra) * np.arange(copies)[:, None]
-        before, after = ((side + offsets).ravel() for side in coarse.neighbours(1))
-        self.costs = frame_costs(heard[::COARSE], speech, noise, (before, after), 1)
-        one = coarse.chains
-        entry = one.entry + np.repeat(WORD_COST + bias[coarse.words], coarse.lengths).astype(np.float32)
-        self._chains = Chains(
-            *(np.concatenate([part] * copies) for part in (one.lengths, entry, one.exit)), one.warp_cost
-        )
+    def __init__(self, scene: Scene, templates: Templates, gains: Floats, bias: Floats) -> None:
+        """`gains` are relative to the scene's level, and `bias` is the (word,) cost of saying each."""
+        self._templates, self._gains, self._count = templates, scene.level * gains, len(scene.heard)
+        copies = templates.coarse.repeated(len(gains))
+        speech = copies.spectra * np.repeat(self._gains, len(templates.coarse.spectra))[:, None] * scene.passband
+        self._costs = frame_costs(scene.heard[::COARSE], speech, scene.noise, copies.neighbours(1), 1)
+        if scene.voicing is not None:
+            self._costs += voicing_costs(scene.voicing[::COARSE], copies.voicing)
+        self._chains = copies.chains.charged(WORD_COST + bias[copies.words])
 
     def spans(self, *, more_to_come: bool) -> list[Span]:
-        """The best sequence of words. If there is more to come, the last may be cut short by the window's end."""
-        paths = search(self.costs, self._chains, loop=True).best_sequence(UNFINISHED_COST if more_to_come else np.inf)
+        """The best sequence of words. If there is more to come, the last may be cut short by the scene's end."""
+        paths = search(self._costs, self._chains, loop=True).best_sequence(UNFINISHED_COST if more_to_come else np.inf)
         return [Span(COARSE * path.start, min(COARSE * path.stop, self._count), -path.cost) for path in paths]
 
-    def shortlist(self, start: int, stop: int, count: int) -> list[Candidate]:
-        """The `count` best templates for one word between two frames, best first. Paths count from `start`."""
-        trellis = search(self.costs[start // COARSE : -(-stop // COARSE)], self._chains, loop=False)
+    def shortlist(self, start: int, stop: int, count: int, allowed: Bools) -> list[Candidate]:
+        """The best templates for one word between two frames, best first, with paths that count from `start`.
+
+        The list runs on until it holds `count` of the (word,) `allowed`, but takes others only in its first places.
+        """
+        by_frame = self._costs[start // COARSE : -(-stop // COARSE)]
+        trellis = search(by_frame, self._chains, loop=False)
         costs = trellis.chain_costs().reshape(len(self._gains), -1)  # (gain, template)
+        order = np.argsort(costs.min(axis=0), kind="stable")
+        is_allowed = allowed[self._templates.words[order]]
+        listed = order[(np.arange(len(order)) < count) | (is_allowed & (np.cumsum(is_allowed) <= count))]
+        free = np.concatenate([[0], np.cumsum(by_frame.min(axis=1))])  # the costs of the best state in each frame
+        middle = float(costs.min(axis=0)[order[len(order) // 2]])
         candidates = []
-        for template in np.argsort(costs.min(axis=0), kind="stable")[:count].tolist():
-            gain = int(costs[:, template].argmin())
-            path = trellis.best_path(gain * costs.shape[1] + template)
-            states = (COARSE * path.states[:, None] + np.arange(COARSE)).ravel()[: stop - start - COARSE * path.start]
-            states = np.minimum(states, self._templates.lengths[template] - 1)
-            candidates.append(Candidate(Path(template, COARSE * path.start, states, path.cost), self._gains[gain]))
+        for template, gain in zip(listed.tolist(), costs.argmin(axis=0)[listed].tolist(), strict=True):
+            path = trellis.best_path(gain * len(order) + template)
+            gap, ahead = path.cost - (free[path.stop] - free[path.start]), middle - path.cost
+            refined, frames = self._refined(path, stop - start), len(path.states)
+            candidates.append(Candidate(refined, self._gains[gain], gap / frames, ahead / frames))
         return candidates
+
+    def _refined(self, path: Path, frames: int) -> Path:
+        """A coarse path through a copy, as a path through its template at the full frame rate."""
+        template, start = path.chain % len(self._templates.lengths), COARSE * path.start
+        states = (COARSE * path.states[:, None] + np.arange(COARSE)).ravel()[: frames - start]
+        return Path(template, start, np.minimum(states, self._templates.lengths[template] - 1), path.cost)

@@ -1,66 +1,75 @@
-"""The second pass: each candidate for one word, fitted to the recording, aligned again and judged with care."""
+"""The second pass: each candidate for one word is fitted to the recording, aligned again and judged with care."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
+from dinword.arrays import Floats
 from dinword.combination.costs import frame_costs
 from dinword.combination.fitting import Fit, fit
 from dinword.combination.mismatch import mismatch
 from dinword.combination.noise import Noise
 from dinword.combination.proposals import Candidate
+from dinword.combination.scene import Scene
 from dinword.combination.templates import Templates
-from dinword.matching.search import Path, search
+from dinword.combination.voicing import voicing_costs
+from dinword.matching.search import Chains, Path, search
 
-SLACK_FRAMES = 8
-STAY_CHARGE, SKIP_CHARGE, EDGE_CHARGE = 0.9, 0.7, 0.9
-SHAPE_CHARGES = (0.2, 8.0, 6.0, 20.0)
-COST_SCALE = 0.22
-STEPS1, STEPS2 = 2, 2
+SLACK_FRAMES = 8  # how far a word's ends may move from where the first pass put them
+WARP_CHARGES = (0.7, 0.75, 0.95)  # for a stay, a skip, and each unit of the cost of missed ends
+VOICING_CHARGE = 0.6
+NATS_PER_COST = 0.34
+STEPS1 = 2
+STEPS2 = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Review:
-    """The candidates for one word, over the frames from `start` that any of them may reach."""
+    """The candidates for one word, over the frames that any of them may reach."""
 
-    start: int
+    start: int  # the first of those frames
     heard: Floats  # (frame, band) log power
-    templates: Templates  # one for each candidate
-    paths: list[Path]
-    speech: Floats  # (candidate, frame, band) predicted power
-    fit: Fit
     noise: Noise
+    templates: Templates  # one for each candidate
     frame_costs: Floats  # (frame, state)
-    mismatch: Floats  # (candidate, frame)
-    costs: Floats  # (candidate,) in nats
+    paths: list[Path]
+    warps: Floats  # (candidate, 3) as WARP_CHARGES
+    fit: Fit
+    speech: Floats  # (candidate, frame, band) predicted power
+    advantages: Floats  # (candidate, frame) how much lower its mismatch is than that of noise alone
+    scores: Floats  # (candidate,) in nats, of which high is good
 
 
-def review(heard: Floats, noise: Noise, templates: Templates, candidates: list[Candidate]) -> Review:
-    start = max(min(c.path.start for c in candidates) - SLACK_FRAMES, 0)
-    heard = heard[start : max(c.path.stop for c in candidates) + SLACK_FRAMES]
-    logs, gains = np.log(heard), np.array([c.gain for c in candidates], np.float32)[:, None]
-    rough = templates.laid_along([c.path._replace(start=c.path.start - start) for c in candidates], len(heard))
-    channel = gains * fit(logs, rough * gains[:, None], noise, STEPS1).channel
-    chosen = templates.chosen(np.array([c.path.chain for c in candidates]))
-    costs = frame_costs(heard, chosen.spectra * channel[chosen.chains.chain_of], noise.classes, chosen.neighbours(2), 2)
-    trellis = search(costs, chosen.chains, loop=False)
+def review(scene: Scene, noise: Noise, templates: Templates, candidates: list[Candidate]) -> Review:
+    start = max(min(one.path.start for one in candidates) - SLACK_FRAMES, 0)
+    scene = scene.part(start, max(one.path.stop for one in candidates) + SLACK_FRAMES)
+    heard, chosen = np.log(scene.heard), templates.chosen(np.array([one.path.chain for one in candidates]))
+    gains = np.array([one.gain for one in candidates], np.float32)[:, None] * scene.passband  # (candidate, band)
+
+    paths = [one.path._replace(chain=n, start=one.path.start - start) for n, one in enumerate(candidates)]
+    channels = gains * fit(heard, chosen.laid_along(paths, len(heard)) * gains[:, None], noise, STEPS1).channel
+    adapted = chosen.spectra * channels[chosen.chains.chain_of]
+    costs = frame_costs(scene.heard, adapted, noise.classes, chosen.neighbours(2), 2)
+    timing = np.zeros_like(costs) if scene.voicing is None else voicing_costs(scene.voicing, chosen.voicing)
+    trellis = search(costs + timing, chosen.chains, loop=False)
     paths = [trellis.best_path(chain) for chain in range(len(candidates))]
+
     speech = chosen.laid_along(paths, len(heard)) * gains[:, None]
-    fitted = fit(logs, speech, noise, STEPS2)
+    fitted = fit(heard, speech, noise, STEPS2)
     speech *= fitted.channel[:, None]
-    missed = mismatch(logs, speech, fitted.noise, noise.variance)
-    totals = (
-        missed.sum(axis=1)
-        + np.square(fitted.shape) @ SHAPE_CHARGES
-        + warps(chosen, paths) @ (STAY_CHARGE, SKIP_CHARGE, EDGE_CHARGE)
+    # Noise alone is judged as one more candidate, which says nothing.
+    said, noises = np.concatenate([speech, 0 * speech[:1]]), np.concatenate([fitted.noise, fitted.noise[:1]])
+    missed = mismatch(heard, said, noises, noise.variance)
+    advantages = missed[-1] - missed[:-1]
+    warps = np.array([_warps(chosen.chains, path) for path in paths])
+    mistimed = np.array(
+        [timing[np.arange(p.start, p.stop), chosen.chains.firsts[p.chain] + p.states].sum() for p in paths]
     )
-    return Review(start, logs, chosen, paths, speech, fitted, noise, costs, missed, COST_SCALE * totals)
+    scores = NATS_PER_COST * (advantages.sum(axis=1) - warps @ WARP_CHARGES - VOICING_CHARGE * mistimed)
+    return Review(start, heard, noise, chosen, costs, paths, warps, fitted, speech, advantages, scores)
 
 
-def warps(templates: Templates, paths: list[Path]) -> Floats:
-    chains, rows = templates.chains, []
-    for first, path in zip(templates.firsts, paths, strict=True):
-        steps = np.bincount(path.states[1:] - path.states[:-1], minlength=3)
-        rows.append((steps[0], steps[2], chains.entry[first + path.states[0]] + chains.exit[first + path.states[-1]]))
-    return np.array(rows)
+def _warps(chains: Chains, path: Path) -> tuple[float, float, float]:
+    stays, _, skips = np.bincount(path.states[1:] - path.states[:-1], minlength=3)
+    first = chains.firsts[path.chain]
+    return stays, skips, chains.entry[first + path.states[0]] + chains.exit[first + path.states[-1]]

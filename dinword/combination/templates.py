@@ -8,11 +8,12 @@ import numpy as np
 
 from dinword.arrays import Floats, Ints
 from dinword.combination.spectra import COARSE, level_of, smoothed
+from dinword.combination.voicing import template_voicing
 from dinword.dsp.frames import TINY
 from dinword.matching.search import Chains, Path
 
 RANGE_DB = 30.0  # a word's ends are trimmed to this far below its peak
-EDGE_COST = 1.5
+EDGE_COST = 1.5  # of missing a frame at either end that is as loud as the word
 WARP_COST = 0.5
 
 
@@ -21,55 +22,52 @@ class Templates:
     """Templates laid end to end, each at unit level."""
 
     spectra: Floats  # (state, band) power
+    voicing: Floats  # (state,) from 0 to 1
     lengths: Ints  # (template,)
     words: Ints  # (template,) indices into the vocabulary
 
     @cached_property
-    def firsts(self) -> Ints:
-        return np.cumsum(self.lengths) - self.lengths
+    def chains(self) -> Chains:
+        """A path may miss a template's ends, as takes differ most there, and pays for each frame by its loudness."""
+        return Chains.with_loose_ends(self.lengths, EDGE_COST * self.spectra.sum(axis=1) ** 0.25, WARP_COST)
 
     @cached_property
     def coarse(self) -> "Templates":
         """The same at the frame rate of the first pass."""
         kept = self.chains.depth % COARSE == 0
-        return Templates(self.spectra[kept], -(-self.lengths // COARSE), self.words)
-
-    @cached_property
-    def chains(self) -> Chains:
-        """A path may miss a template's ends, as takes differ most there, and pays for each frame by its loudness."""
-        worth = EDGE_COST * self.spectra.sum(axis=1, dtype=np.float64) ** 0.25
-        through = np.cumsum(worth)
-        before = through - worth - np.repeat((through - worth)[self.firsts], self.lengths)
-        after = np.repeat(through[self.firsts + self.lengths - 1], self.lengths) - through
-        return Chains(self.lengths, before.astype(np.float32), after.astype(np.float32), WARP_COST)
-
-    def __getitem__(self, template: int) -> Floats:
-        return self.spectra[self.firsts[template] :][: self.lengths[template]]
+        return Templates(self.spectra[kept], self.voicing[kept], -(-self.lengths // COARSE), self.words)
 
     def chosen(self, templates: Ints) -> "Templates":
-        return gathered([self[template] for template in templates], self.words[templates])
+        lengths = self.lengths[templates]
+        shifts = self.chains.firsts[templates] - (np.cumsum(lengths) - lengths)
+        states = np.arange(lengths.sum()) + np.repeat(shifts, lengths)
+        return Templates(self.spectra[states], self.voicing[states], lengths, self.words[templates])
+
+    def repeated(self, times: int) -> "Templates":
+        return self.chosen(np.arange(times * len(self.lengths)) % len(self.lengths))
 
     def neighbours(self, reach: int) -> tuple[Ints, Ints]:
         """(state,) each: the states `reach` before and after it, as far as its template goes."""
         depth, state = self.chains.depth, np.arange(len(self.spectra))
-        left = np.repeat(self.lengths, self.lengths) - 1 - depth
+        left = self.lengths[self.chains.chain_of] - 1 - depth
         return state - np.minimum(depth, reach), state + np.minimum(left, reach)
 
-    def laid_along(self, paths: Sequence[Path], count: int) -> Floats:
-        """(path, frame, band): what each path says is spoken in each of `count` frames, and zero outside it."""
-        speech = np.zeros((len(paths), count, self.spectra.shape[1]), np.float32)
+    def laid_along(self, paths: Sequence[Path], frames: int) -> Floats:
+        """(path, frame, band): what each path says is spoken in each frame, and zero outside it."""
+        speech = np.zeros((len(paths), frames, self.spectra.shape[1]), np.float32)
         for row, path in zip(speech, paths, strict=True):
-            row[path.start : path.stop] = self.spectra[self.firsts[path.chain] + path.states]
+            row[path.start : path.stop] = self.spectra[self.chains.firsts[path.chain] + path.states]
         return speech
 
 
-def gathered(templates: Sequence[Floats], words: Sequence[int] | Ints) -> Templates:
-    return Templates(np.concatenate(templates), np.array([len(template) for template in templates]), np.array(words))
+def gathered(templates: Sequence[Floats], words: Sequence[int]) -> Templates:
+    voicing = np.concatenate([template_voicing(template) for template in templates])
+    return Templates(np.concatenate(templates), voicing, np.array([len(one) for one in templates]), np.array(words))
 
 
 def template_of(spectra: Floats) -> Floats:
     """A take's (frame, band) mel spectra, smoothed, trimmed and at unit level."""
-    spectra = smoothed(spectra) + np.float32(TINY)
+    spectra = smoothed(spectra) + TINY
     power = spectra.sum(axis=1)
     loud = np.flatnonzero(power >= power.max() * 10 ** (-RANGE_DB / 10))
     kept = spectra[loud[0] : loud[-1] + 1]

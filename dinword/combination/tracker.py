@@ -1,44 +1,46 @@
-"""Words from sound of any length, a window at a time."""
+"""Words from sound of any length, a window at a time, in bounded memory."""
 
 import numpy as np
 
-from dinword.arrays import Bools, Floats
-from dinword.combination.templates import Templates
-from dinword.combination.window import Match, Window
+from dinword.arrays import Bools
+from dinword.combination.hearing import Frames
+from dinword.combination.window import Match, Search, Window
 
-CONTEXT_FRAMES = 150
-PATIENCE_FRAMES = 40
+CONTEXT_FRAMES = 150  # kept from before the open frames, to tell of the noise
+PATIENCE_FRAMES = 40  # the weak start of a word may only be noticed once its vowel has come
+SPOKEN_CONFIDENCE = 0.5
 
 
 class Tracker:
-    def __init__(self, bands: int, look_ahead: int) -> None:
-        self._look_ahead = look_ahead
-        self._spectra: Floats = np.zeros((0, bands), np.float32)
-        self._spoken: Bools = np.zeros(0, bool)
-        self._dropped = 0
-        self._settled = 0
+    """Searches the frames that are still open, and gives up a word once `look_ahead` frames have followed it."""
 
-    def push(self, spectra: Floats, templates: Templates, log_prior: Floats, *, last: bool) -> list[Match]:
-        self._spectra = np.concatenate([self._spectra, spectra])
-        self._spoken = np.concatenate([self._spoken, np.zeros(len(spectra), bool)])
-        first, open_frames = self._settled, len(self._spectra) - self._settled
-        if open_frames <= (0 if last else self._look_ahead):
+    def __init__(self, look_ahead: int) -> None:
+        self._look_ahead = look_ahead
+        self._frames: Frames | None = None
+        self._spoken: Bools = np.zeros(0, bool)
+        self._dropped = 0  # frames before those that are held
+        self._settled = 0  # held frames in which no further word may start
+
+    def push(self, new: Frames, search: Search, *, last: bool) -> list[Match]:
+        """The words that `new` settles, with times that count from the start of the sound."""
+        self._frames = frames = new if self._frames is None else self._frames.then(new)
+        self._spoken = np.concatenate([self._spoken, np.zeros(len(new.spectra), bool)])
+        first = self._settled
+        horizon = len(frames.spectra) - first - (0 if last else self._look_ahead)
+        if horizon <= 0:
             return []
-        window = Window(self._spectra, self._spoken.copy(), first, templates, log_prior)
+        window = Window(frames, search, first, self._spoken)
         spans = window.spans(more_to_come=not last)
-        horizon = open_frames if last else open_frames - self._look_ahead
-        due = sum(span.stop <= horizon for span in spans)
-        matches = [window.word_in(spans, index) for index in range(due)]
-        settled = min([horizon] + [span.start for span in spans[due:]]) - PATIENCE_FRAMES
-        for span, match in zip(spans, matches, strict=False):
-            settled = max(settled, span.stop)
-            if match.confidence > 0.5:
-                self._spoken[first + match.start : first + match.stop] = True
+        due = [span for span in spans if span.stop <= horizon]
+        matches = [window.word_in(span, spans) for span in due]
+        for match in matches:
+            self._spoken[first + match.start : first + match.stop] |= match.confidence > SPOKEN_CONFIDENCE
+        waiting = min([horizon] + [span.start for span in spans[len(due) :]])
         offset = self._dropped + first
-        self._advance(first + max(settled, 0))
+        self._settle(frames, first + max(waiting - PATIENCE_FRAMES, due[-1].stop if due else 0))
         return [match._replace(start=offset + match.start, stop=offset + match.stop) for match in matches]
 
-    def _advance(self, settled: int) -> None:
+    def _settle(self, frames: Frames, settled: int) -> None:
         drop = max(settled - CONTEXT_FRAMES, 0)
-        self._spectra, self._spoken = self._spectra[drop:], self._spoken[drop:]
+        self._frames, self._spoken = frames.since(drop), self._spoken[drop:]
         self._dropped, self._settled = self._dropped + drop, settled - drop

@@ -5,7 +5,7 @@ recognition", 1984. Costs are given relative to the filler's, so a frame outside
 charged once, and scores compare across chains of any length.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,6 +26,18 @@ class Chains:
     entry: Floats  # (state,) the cost of coming in here from the filler
     exit: Floats  # (state,) the cost of leaving from here
     warp_cost: float  # of a skip or a stay
+
+    @staticmethod
+    def with_loose_ends(lengths: Ints, worth: Floats, warp_cost: float) -> "Chains":
+        """Chains that a path may enter late or leave early, for the (state,) `worth` of each state that it misses."""
+        sums, stops = np.concatenate([[0], np.cumsum(worth, dtype=np.float64)]), np.cumsum(lengths)
+        entry = sums[:-1] - np.repeat(sums[stops - lengths], lengths)
+        leaving = np.repeat(sums[stops], lengths) - sums[1:]
+        return Chains(lengths, entry.astype(np.float32), leaving.astype(np.float32), warp_cost)
+
+    def charged(self, tolls: Floats) -> "Chains":
+        """With a (chain,) cost for passing through each."""
+        return replace(self, entry=self.entry + np.repeat(tolls.astype(np.float32), self.lengths))
 
     @cached_property
     def firsts(self) -> Ints:

@@ -1,34 +1,51 @@
-"""The default recogniser: templates combined with the noise found in the recording itself."""
+"""The default recogniser: templates combined with the noise found in the recording itself. See docs/adaptive.md."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
+from typing import Annotated
 
+import msgspec
 import numpy as np
 
 from dinword import limits
-from dinword.arrays import Floats
+from dinword.arrays import Bools, Floats, Ints
+from dinword.combination.averaging import condensed
+from dinword.combination.hearing import Ear
 from dinword.combination.spectra import band_count
 from dinword.combination.templates import Templates, gathered, template_of
 from dinword.combination.tracker import Tracker
-from dinword.combination.window import Match, Window
-from dinword.dsp.frames import FRAME_S, HOP_S, Framer
+from dinword.combination.window import Match, Search, Window
+from dinword.dsp.frames import FRAME_S, HOP_S
 from dinword.dsp.mel import mel_spectra
-from dinword.enrolment.takes import Enrolment, takes_for
+from dinword.enrolment.takes import Enrolment
 from dinword.settings import Count, Task
-from dinword.speech import Sound, Utterance, Word
-from dinword.systems.base import System
+from dinword.speech import Period, Sound, Utterance, Word
+from dinword.systems.base import Explanation, System
 
-LIVE = (0.1, 0.3)
-RECORDED = (3.0, 1.0)
+LIVE_STEP_S = 0.1
+RECORDED_STEP_S, RECORDED_LOOK_AHEAD_S = 3.0, 1.0
+MARGIN_S = 0.6  # of noise, on each side of a period
+ANYONE = -1  # the owner of the templates that are made from all speakers' takes
+
+
+@dataclass(frozen=True)
+class Bank:
+    templates_per_word: Count
 
 
 @dataclass(frozen=True)
 class Decode:
+    gains_db: Annotated[tuple[Annotated[float, msgspec.Meta(ge=-60, le=20)], ...], msgspec.Meta(min_length=1)]
+    noise_classes: Count
     shortlist: Count
+    look_ahead_s: Annotated[float, msgspec.Meta(ge=0.05, le=limits.WORD_S)]
 
 
 @dataclass(frozen=True)
 class Settings:
+    bank: Bank
     decode: Decode
 
 
@@ -36,41 +53,46 @@ class Settings:
 class Model:
     rate: int
     vocabulary: tuple[str, ...]
-    templates: Templates
     speakers: tuple[str, ...]
+    templates: Templates
+    owners: Ints  # (template,) indices into `speakers`, or ANYONE
 
-    def templates_for(self, speaker: str, log_prior: Floats) -> Templates:
-        mine = takes_for(speaker, self.speakers, [self.vocabulary[word] for word in self.templates.words])
-        return self.templates.chosen(mine[np.isfinite(log_prior[self.templates.words[mine]])])
+    def templates_for(self, speaker: str) -> tuple[Templates, Bools]:
+        """Their own, and everyone's for a word that they did not enrol; and the (word,) mask of such words."""
+        words = self.templates.words
+        own = self.owners == self.speakers.index(speaker) if speaker in self.speakers else np.zeros(len(words), bool)
+        lacking = np.bincount(words[own], minlength=len(self.vocabulary)) == 0
+        chosen = np.flatnonzero(own | (self.owners == ANYONE) & lacking[words])
+        return self.templates.chosen(chosen), lacking & bool(self.speakers)
 
     def word(self, match: Match, offset_s: float = 0.0) -> Word:
-        start, end = (round(offset_s + frame * HOP_S + (FRAME_S - HOP_S) / 2, 3) for frame in (match.start, match.stop))
         scores = {self.vocabulary[word]: score for word, score in match.scores.items()}
+        start, end = (round(offset_s + _seconds(frame), 3) for frame in (match.start, match.stop))
         return Word(self.vocabulary[match.word], start, end, match.confidence, scores)
 
 
 class Listener:
-    def __init__(self, model: Model, speaker: str, pace: tuple[float, float]) -> None:
-        self._model, self._speaker, self._step = model, speaker, round(pace[0] * model.rate)
-        self._tracker = Tracker(band_count(model.rate), round(pace[1] / HOP_S))
-        self._framer = Framer(model.rate)
-        self._pending: Floats = np.zeros(0, np.float32)
+    """A stream. It works in steps of a fixed length, so the size of the chunks makes no difference."""
+
+    def __init__(self, model: Model, search: Callable[[Task], Search], step_s: float, look_ahead_s: float) -> None:
+        self._model, self._search, self._step = model, search, round(step_s * model.rate)
+        self._ear, self._tracker = Ear(model.rate), Tracker(round(look_ahead_s / HOP_S))
+        self._pending: Sound | None = None
 
     def push(self, sound: Sound, task: Task) -> list[Word]:
-        self._pending, words = np.concatenate([self._pending, sound.air]), []
-        while len(self._pending) >= self._step:
-            words += self._take(task, last=False)
-        return words
+        held = sound if self._pending is None else _joined(self._pending, sound)
+        whole = held.length - held.length % self._step
+        self._pending = held.samples(whole, held.length)
+        steps = (held.samples(start, start + self._step) for start in range(0, whole, self._step))
+        return [word for step in steps for word in self._words(step, task, last=False)]
 
     def finish(self, task: Task) -> list[Word]:
-        return self._take(task, last=True)
+        rest, self._pending = self._pending, None
+        return [] if rest is None else self._words(rest, task, last=True)
 
-    def _take(self, task: Task, *, last: bool) -> list[Word]:
-        model, log_prior = self._model, task.log_prior(self._model.vocabulary)
-        step, self._pending = self._pending[: self._step], self._pending[self._step :]
-        spectra = mel_spectra(self._framer.push(step), model.rate, band_count(model.rate))
-        matches = self._tracker.push(spectra, model.templates_for(self._speaker, log_prior), log_prior, last=last)
-        return [model.word(match) for match in matches]
+    def _words(self, sound: Sound, task: Task, *, last: bool) -> list[Word]:
+        matches = self._tracker.push(self._ear.hear(sound), self._search(task), last=last)
+        return [self._model.word(match) for match in matches]
 
 
 class Adaptive(System[Settings, Model]):
@@ -78,33 +100,70 @@ class Adaptive(System[Settings, Model]):
     model_type = Model
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
-        rate, takes, vocabulary = enrolment.rate, enrolment.takes, enrolment.vocabulary
-        spectra = [template_of(mel_spectra(take.speech, rate, band_count(rate))) for take in takes]
-        templates = gathered(spectra, [vocabulary.index(take.word) for take in takes])
-        return Model(rate, vocabulary, templates, tuple(take.speaker for take in takes))
+        rate, vocabulary = enrolment.rate, enrolment.vocabulary
+        speakers = tuple(sorted({take.speaker for take in enrolment.takes}))
+        speakers = speakers if len(speakers) > 1 else ()  # a lone speaker's templates are everyone's
+        takes: dict[tuple[int, int], list[Floats]] = defaultdict(list)  # by owner and word
+        for take in enrolment.takes:
+            template = template_of(mel_spectra(take.speech, rate, band_count(rate)))
+            for owner in (ANYONE, speakers.index(take.speaker)) if speakers else (ANYONE,):
+                takes[owner, vocabulary.index(take.word)].append(template)
+        most = self.settings.bank.templates_per_word
+        rows = [(*key, template) for key in sorted(takes) for template in condensed(takes[key], most)]
+        owners, words, templates = zip(*rows, strict=True)
+        return Model(rate, vocabulary, speakers, gathered(templates, words), np.array(owners))
 
     def decode(self, model: Model, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
-        find = self._one_word if task.grammar == "word" else self._all_words
-        return [find(model, utterance, task) for utterance in utterances]
+        templates_for = cache(model.templates_for)
+        find = _one_word if task.grammar == "word" else _all_words
+        return [find(model, u, partial(self._search, model, *templates_for(u.speaker)), task) for u in utterances]
 
     def stream(self, model: Model, speaker: str, has_throat: bool) -> Listener:
-        return Listener(model, speaker, LIVE)
+        search = partial(self._search, model, *model.templates_for(speaker))
+        return Listener(model, search, LIVE_STEP_S, self.settings.decode.look_ahead_s)
 
-    def _all_words(self, model: Model, utterance: Utterance, task: Task) -> list[Word]:
-        listener = Listener(model, utterance.speaker, RECORDED)
-        words = [word for block in utterance.signal.blocks() for word in listener.push(block, task)]
-        return words + listener.finish(task)
-
-    def _one_word(self, model: Model, utterance: Utterance, task: Task) -> list[Word]:
-        start_s, end_s = 0.0, None
-        if utterance.signal.duration_s > limits.WORD_S:
-            start_s, end_s = max(utterance.periods[0].start_s - 1, 0), utterance.periods[0].end_s + 1
-        spectra = mel_spectra(utterance.signal.read(start_s, end_s).air, model.rate, band_count(model.rate))
-        log_prior = task.log_prior(model.vocabulary)
-        window = Window(
-            spectra, np.zeros(len(spectra), bool), 0, model.templates_for(utterance.speaker, log_prior), log_prior
+    def explain(self, model: Model, utterance: Utterance, period: Period, word: str) -> Explanation:
+        templates, borrowed = model.templates_for(utterance.speaker)
+        templates = templates.chosen(np.flatnonzero(templates.words == model.vocabulary.index(word)))
+        start_s = max(period.start_s - MARGIN_S, 0)
+        frames = Ear(model.rate).hear(utterance.signal.read(start_s, period.end_s + MARGIN_S))
+        match = Window(frames, self._search(model, templates, borrowed, Task("word", 0, {}))).only_word()
+        review, path = match.review, match.review.paths[match.candidate]
+        costs = review.frame_costs[path.start : path.stop, review.templates.chains.chain_of == path.chain]
+        return Explanation(
+            "cost", costs, np.column_stack([np.arange(len(costs)), path.states]), start_s + _seconds(match.start)
         )
-        return [model.word(window.only_word(), start_s)]
+
+    def _search(self, model: Model, templates: Templates, borrowed: Bools, task: Task) -> Search:
+        decode = self.settings.decode
+        gains = 10 ** (np.array(decode.gains_db, np.float32) / 10)
+        return Search(
+            templates, borrowed, task.log_prior(model.vocabulary), gains, decode.noise_classes, decode.shortlist
+        )
+
+
+def _all_words(model: Model, utterance: Utterance, search: Callable[[Task], Search], task: Task) -> list[Word]:
+    listener = Listener(model, search, RECORDED_STEP_S, RECORDED_LOOK_AHEAD_S)
+    return [word for block in utterance.signal.blocks() for word in listener.push(block, task)] + listener.finish(task)
+
+
+def _one_word(model: Model, utterance: Utterance, search: Callable[[Task], Search], task: Task) -> list[Word]:
+    """The whole utterance is searched, since its period is a poor guess in loud noise, unless it is too long."""
+    start_s, end_s = 0.0, None
+    if utterance.signal.duration_s > limits.WORD_S:
+        start_s, end_s = max(utterance.periods[0].start_s - MARGIN_S, 0), utterance.periods[0].end_s + MARGIN_S
+    frames = Ear(model.rate).hear(utterance.signal.read(start_s, end_s))
+    return [model.word(Window(frames, search(task)).only_word(), start_s)]
+
+
+def _joined(first: Sound, second: Sound) -> Sound:
+    throat = None if first.throat is None or second.throat is None else np.concatenate([first.throat, second.throat])
+    return Sound(np.concatenate([first.air, second.air]), first.rate, throat)
+
+
+def _seconds(frame: int) -> float:
+    """A frame stands for the hop around its centre."""
+    return frame * HOP_S + (FRAME_S - HOP_S) / 2
 
 
 SYSTEM = Adaptive

@@ -1,0 +1,68 @@
+"""From a word's takes to its templates: the takes themselves or, if there are many, the averages of groups of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dinword.arrays import Floats, Ints
+from dinword.combination.costs import frame_costs
+from dinword.combination.spectra import level_of
+from dinword.combination.templates import gathered
+from dinword.matching.search import Chains, search
+
+FLOOR = 1e-4
+OUTLINE_FRAMES = 12
+ROUNDS = 2
+MEAN_POWER = 0.15
+
+
+def condensed(takes: Sequence[Floats], most: int) -> list[Floats]:
+    """At most `most` (frame, band) templates, and then the average of all, in which each take's accidents cancel."""
+    if len(takes) == 1:
+        return list(takes)
+    groups = _groups(np.array([_outline(take) for take in takes]), most)
+    return [*(average([takes[index] for index in group]) for group in groups), average(takes)]
+
+
+def average(takes: Sequence[Floats]) -> Floats:
+    """The mean of takes that are aligned first with the most typical one, and then with their mean."""
+    if len(takes) == 1:
+        return takes[0]
+    outlines = np.array([_outline(take) for take in takes])
+    typical = takes[int(np.square(outlines - outlines.mean(axis=0)).sum(axis=1).argmin())]
+    mean = _stretched(typical, round(np.median([len(take) for take in takes])))
+    for _ in range(ROUNDS):
+        mean = np.mean([take**MEAN_POWER for take in _aligned(takes, mean)], axis=0) ** (1 / MEAN_POWER)
+        mean /= level_of(mean)
+    return mean
+
+
+def _aligned(takes: Sequence[Floats], reference: Floats) -> list[Floats]:
+    """Each take, warped onto the frames of `reference`."""
+    stretched = gathered([_stretched(take, len(reference)) for take in takes], range(len(takes)))
+    floor = np.full((1, reference.shape[1]), FLOOR, np.float32)
+    costs = frame_costs(reference + floor, stretched.spectra, floor, stretched.neighbours(2), 2)
+    # A path gains by every frame that it covers, so it covers them all.
+    trellis = search(costs - costs.max() - 100, stretched.chains, loop=False)
+    return list(stretched.laid_along([trellis.best_path(take) for take in range(len(takes))], len(reference)))
+
+
+def _groups(outlines: Floats, most: int) -> list[Ints]:
+    """Indices of (take, feature) `outlines`, in groups: the widest is halved across its main axis until there are enough."""
+    groups = [np.arange(len(outlines))]
+    while len(groups) < min(most, len(outlines)):
+        groups.sort(key=lambda group: (len(group) > 1, outlines[group].var(axis=0).sum() * len(group)))
+        group = groups.pop()
+        centred = outlines[group] - outlines[group].mean(axis=0)
+        along = np.linalg.svd(centred, full_matrices=False)[0][:, 0]
+        cut = np.clip((along < 0).sum(), 1, len(group) - 1)
+        groups += np.split(group[np.argsort(along, kind="stable")], [cut])
+    return groups
+
+
+def _outline(take: Floats) -> Floats:
+    return np.log(_stretched(take, OUTLINE_FRAMES) + FLOOR).ravel()
+
+
+def _stretched(take: Floats, frames: int) -> Floats:
+    return take[(2 * np.arange(frames) + 1) * len(take) // (2 * frames)]
