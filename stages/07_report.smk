@@ -1,10 +1,8 @@
 import json
-import time
 from importlib.resources import files
 
 from dinword.pipeline.fingerprints import digest
 
-STARTED = time.time()
 
 
 def last_outputs(_):
@@ -55,5 +53,6 @@ rule report:
 
 onsuccess:
     results = Path("exp/RESULTS")
-    if workflow.is_main_process and results.exists() and results.stat().st_mtime >= STARTED:
-        print(results.read_text(encoding="utf-8"), end="", flush=True)
+    if workflow.is_main_process and results.exists() and results.stat().st_mtime >= LAUNCHED:
+        sys.stdout.buffer.write(results.read_bytes())
+        sys.stdout.flush()

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import dinword
 from dinword.corpus.datadir import TABLES, Entry, read_data_dir
 from dinword.corpus.folder import is_folder_of_words, read_folder
 from dinword.errors import Faults, quietly
 from dinword.settings import Reading
 
-_IMPORT_ROOT = Path(dinword.__file__).parent.parent
+_IMPORT_ROOT = Path(__file__).parents[2]
 
 
 @dataclass(frozen=True)
