@@ -15,7 +15,7 @@ from material import run_dinword
 def test_the_demo_through_sbatch_gives_the_words_of_a_local_run(tmp_path):
     shared = Path(tempfile.mkdtemp(dir=os.environ["DINWORD_SLURM_DIR"]))
     run_dinword("run", "-d", tmp_path, "-j2")
-    said = run_dinword("run", "-d", shared, "--profile", "slurm", "--config", "shard_utterances=10", timeout=None)
+    said = run_dinword("run", "-d", shared, "--profile", "slurm", timeout=None)
     assert "SLURM jobid" in "".join(said)
 
     def words(work):
