@@ -17,5 +17,6 @@ install_dinword() {
     echo "Installing into $checkout/.venv; this takes a minute or two, once." >&2
     "${PYTHON:-python3}" -m venv "$checkout/.venv"
     (cd -- "$checkout" && "$python" -m pip install -q --disable-pip-version-check -c conf/versions.txt -e ".${1:+[$1]}")
+    "$python" -m compileall -q "$checkout/dinword"  # every job starts Python anew, and it may be told to cache nothing
     echo "$wanted" >"$stamp"
 }

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import groupby
 
 import numpy as np
@@ -99,6 +100,7 @@ class OpenRecording:
         try:
             self.file = AudioFile(recording.air)
             self.throat_file = AudioFile(recording.throat) if recording.throat else None
+            self._track = cache(partial(Track, self.file))
             self.layout = _layout(self.file, channels)
             self.air, self.throat = self._tracks()
         except DinwordError as error:
@@ -113,7 +115,7 @@ class OpenRecording:
         self.require_inside(entry)
         air, throat = self.air, self.throat
         if entry.channel not in (None, CHANNELS_OF[self.layout][0]):
-            air, throat = Track(self.file, entry.channel), throat if self.throat_file else None
+            air, throat = self._track(entry.channel), throat if self.throat_file else None
         end_s = min(self.file.duration_s, math.inf if entry.end_s is None else entry.end_s)
         signal = FileSignal(air, throat, rate, round(entry.start_s * rate), round(end_s * rate))
         return signal.read() if signal.length <= BLOCK_VALUES // 4 else signal
@@ -153,14 +155,14 @@ class OpenRecording:
     def _other_is_dead(self) -> bool:
         """One channel is also used alone where the two are alive, but would cancel in a mix."""
         other = {"left": 1, "right": 0}.get(self.layout)
-        return other is not None and is_dead(Track(self.file, other).probe, self.file.rate)
+        return other is not None and is_dead(self._track(other).probe, self.file.rate)
 
     def _tracks(self) -> tuple[Track, Track | None]:
         air_channel, throat_channel = CHANNELS_OF[self.layout]
-        air = Track(self.file, air_channel)
+        air = self._track(air_channel)
         if self.throat_file:
             return air, Track(self.throat_file, None)
-        return air, None if throat_channel is None else Track(self.file, throat_channel)
+        return air, None if throat_channel is None else self._track(throat_channel)
 
 
 def by_recording(entries: Iterable[Entry]) -> Iterator[tuple[Recording, list[Entry]]]:

@@ -26,6 +26,7 @@ from dinword.config import WORKFLOW, defaults
 from dinword.corpus.datadir import Entry, Recording, write_data_dir
 from dinword.errors import quietly
 from dinword.intake import opened_entries
+from dinword.pipeline.layout import Decode
 from dinword.schema import for_directory
 from dinword.settings import Task, picked
 from dinword.store.dominance import read_dominance
@@ -59,19 +60,32 @@ class Bench:
         (script,) = (WORKFLOW / "stages").glob(f"{number:02d}_*.py")
         return cost_of([script, *arguments], self.scratch)
 
-    def bank(self, system: str) -> Path:
-        templates, bank = self.scratch / "templates.h5", self.scratch / system / "bank.h5"
-        if not templates.exists():
+    def new_set(self, name: str) -> Path:
+        """An empty test set of the corpus in the scratch dir, which shares the enrolment."""
+        directory = self.scratch / "data" / "corpus" / name
+        directory.mkdir(parents=True)
+        if not (directory.parent / "train").exists():
+            (directory.parent / "train").symlink_to(self.corpus / "train")
+        return directory
+
+    def ready(self, system: str, data_dir: Path) -> tuple[Cost, list[object]]:
+        """Segment a set and train a system. Gives the cost of the first, and the arguments of stages 4 and 5."""
+        decode = Decode("corpus", system, data_dir.name)
+        templates, bank = decode.system_dir.parent / "templates.h5", decode.system_dir / "bank.h5"
+        if not (self.scratch / bank).exists():
             self.stage(2, self.corpus / "train", templates)
-        if not bank.exists():
             self.stage(3, "--system", system, self.corpus, templates, bank)
-        return bank
+        segmenting = self.stage(1, data_dir, decode.segments_dir)
+        return segmenting, ["--system", system, data_dir, decode.segments_dir, bank, self.scratch / decode.directory]
 
     def to_ctm(self, data_dir: Path) -> list[Cost]:
         """Segment and decode with `adaptive`, each in a single job."""
-        bank, segments = self.bank("adaptive"), data_dir / "periods"
-        first = self.stage(1, data_dir, segments)
-        return [first, self.stage(5, "--system", "adaptive", data_dir, segments, bank, data_dir / "decode")]
+        segmenting, arguments = self.ready("adaptive", data_dir)
+        return [segmenting, self.stage(5, *arguments)]
+
+    def to_report(self, data_dir: Path) -> list[Cost]:
+        directory = Decode("corpus", "adaptive", data_dir.name).directory
+        return [*self.to_ctm(data_dir), self.stage(6, data_dir, directory), self.stage(7, directory)]
 
 
 def cost_of(arguments: Sequence[object], directory: Path) -> Cost:
@@ -131,13 +145,12 @@ def em(bench: Bench) -> Iterator[Row]:
 
 
 def workers(bench: Bench) -> Iterator[Row]:
-    data_dir, bank = _repeated(bench, 1200), bench.bank("prefest")
-    bench.stage(1, data_dir, data_dir / "periods")
-    arguments = ("--system", "prefest", data_dir, data_dir / "periods", bank, data_dir / "decode")
+    data_dir = _repeated(bench, 1200)
+    _, arguments = bench.ready("prefest", data_dir)
     one, two = (bench.stage(4, "--workers", count, *arguments) for count in (1, 2))
     measured = f"{two.wall_s:.1f} s against {one.wall_s:.1f} s"
     yield "dominance of 1,200 words, two workers against one", measured, f"{one.wall_s / two.wall_s:.2f}× faster"
-    stored = data_dir / "decode" / "dominance.1.h5"
+    stored = bench.scratch / Decode("corpus", "prefest", data_dir.name).directory / "dominance.1.h5"
     hours = sum(each.period.end_s - each.period.start_s for _, each in read_dominance(stored)) / 3600
     size = f"{stored.stat().st_size / 1e6 / hours:.0f} MB of HDF5, {one.cpu_s / hours:.0f} s of CPU"
     yield "dominance of an hour of speech", size, ""
@@ -149,19 +162,14 @@ def long_recording(bench: Bench) -> Iterator[Row]:
 
 
 def many_utterances(bench: Bench) -> Iterator[Row]:
-    few, many = (
-        [*bench.to_ctm(data_dir), bench.stage(6, data_dir, data_dir / "decode")]
-        for data_dir in (_repeated(bench, 600), _repeated(bench, 6000))
-    )
-    yield _scaling("6,000 utterances against 600, from reading to score", many, few)
+    few, many = (bench.to_report(_repeated(bench, count)) for count in (600, 6000))
+    yield _scaling("6,000 utterances against 600, from reading to the report", many, few)
 
 
 def planning(bench: Bench) -> Iterator[Row]:
-    corpus = bench.scratch / "plan" / "data" / "large"
-    corpus.mkdir(parents=True)
-    (corpus / "train").symlink_to(bench.corpus / "train")
-    (corpus / "test").symlink_to(_repeated(bench, 100_000))
-    cost = cost_of(["-m", "dinword", "run", "-n"], bench.scratch / "plan")
+    cost = cost_of(
+        ["-m", "dinword", "run", "-n", "--config", f"sets=[{_repeated(bench, 100_000).name}]"], bench.scratch
+    )
     yield "planning 100,000 utterances", f"{cost.wall_s:.1f} s", ""
 
 
@@ -186,11 +194,11 @@ def _scaling(work: str, large: Sequence[Cost], small: Sequence[Cost]) -> Row:
 
 def _repeated(bench: Bench, count: int) -> Path:
     """The set's utterances over and over, each through a link of its own."""
-    directory, entries = bench.scratch / f"repeated{count}", []
-    (directory / "wav").mkdir(parents=True)
+    directory, entries = bench.new_set(f"repeated{count}"), []
+    (directory / "wav").mkdir()
     for number, entry in zip(range(count), itertools.cycle(bench.entries())):
         name = f"{number:06d}"
-        (directory / "wav" / name).symlink_to(str(entry.recording.air))
+        (directory / "wav" / name).symlink_to(Path(str(entry.recording.air)).absolute())
         entries.append(replace(entry, id=name, recording=Recording(name, Path("wav", name))))
     write_data_dir(directory, entries)
     grammar = picked(Task, for_directory(defaults(), bench.set_dir)).grammar
@@ -200,11 +208,10 @@ def _repeated(bench: Bench, count: int) -> Path:
 
 def _tape(bench: Bench, minutes: int) -> Path:
     """One speaker's utterances end to end, over and over."""
-    directory, entries = bench.scratch / f"tape{minutes}", bench.entries()
+    directory, entries = bench.new_set(f"tape{minutes}"), bench.entries()
     own = [entry for entry in entries if entry.speaker == entries[0].speaker]
     rate = chain.corpus_rate(bench.corpus, defaults())
     pieces = itertools.cycle([opened.signal(entry, rate).read().air for entry, opened in opened_entries(own, "auto")])
-    directory.mkdir()
     with soundfile.SoundFile(directory / "tape.wav", "w", rate, 1) as file:
         while file.frames < minutes * 60 * rate:
             file.write(0.05 * (piece := next(pieces)) / piece.std())

@@ -13,7 +13,7 @@ from dinword.config import defaults, merged, read_config
 from dinword.errors import DinwordError
 from dinword.pipeline.fingerprints import source_print
 from dinword.pipeline.layout import DEMO, Decode, corpus_dir, errors_logged_since
-from dinword.pipeline.locks import clear_stale_locks
+from dinword.pipeline.locks import allow_braces_in_working_directory, clear_stale_locks
 from dinword.pipeline.plan import Plan
 
 LAUNCHED = time.time()
@@ -25,7 +25,10 @@ try:
     plan = Plan(merged(merged(defaults(), read_config(ROOT / "conf/config.yaml")), config), DEMO_SETS)
 except DinwordError as error:
     sys.exit("\n".join(f"error: {fault}" for fault in error.faults))
+except OSError as error:
+    sys.exit(f"error: {error.filename}: {error.strerror}")
 
+allow_braces_in_working_directory()
 if workflow.is_main_process:
     clear_stale_locks()
     for note in plan.notes:

@@ -1,6 +1,7 @@
 import re
 import shutil
 import subprocess
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -18,13 +19,18 @@ ALIGNMENTS = {
 }
 
 
-@given(st.lists(st.sampled_from("abc"), max_size=7), st.lists(st.sampled_from("abc"), max_size=7))
-def test_an_alignment_has_the_fewest_edits_and_all_the_words(said, heard):
+@given(
+    st.lists(st.sampled_from("abc"), max_size=7),
+    st.lists(st.sampled_from("abc"), max_size=7),
+    st.sampled_from([1, 100]),
+)
+def test_an_alignment_has_the_fewest_edits_and_all_the_words_whole_or_in_halves(said, heard, most_cells):
     edits = np.add.outer(range(len(said) + 1), range(len(heard) + 1))
     for i, a in enumerate(said, 1):
         for j, b in enumerate(heard, 1):
             edits[i, j] = min(edits[i - 1, j] + 1, edits[i, j - 1] + 1, edits[i - 1, j - 1] + (a != b))
-    pairs = align(said, heard)
+    with mock.patch("dinword.scoring.alignment.MOST_CELLS", most_cells):
+        pairs = align(said, heard)
     assert count(pairs).errors == edits[-1, -1]
     assert ([p.said for p in pairs if p.said], [p.heard for p in pairs if p.heard]) == (said, heard)
 

@@ -1,4 +1,6 @@
+import resource
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import h5py
@@ -6,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from material import RATE, WORDS, names, recogniser, spoken
+from material import RATE, WORDS, names, recogniser, run_dinword, spoken, write_audio
 
 import dinword
 from dinword.arrays import Floats
@@ -68,10 +70,22 @@ def test_dominance_reads_back_and_h5py_alone_reads_it_by_the_documented_layout(t
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     (tmp_path / "a").write_text("old")
-    with pytest.raises(DinwordError, match="a: cannot be written: No space left"), replacing(tmp_path / "a") as partial:
-        partial.write_text("half")
+    with (
+        pytest.raises(DinwordError, match="a: cannot be written: No space left"),
+        replacing(tmp_path / "a") as unfinished,
+    ):
+        unfinished.write_text("half")
         raise OSError(28, "")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "old")]
+
+
+@pytest.mark.parametrize("room", [100, 5000, 100_000, 250_000])
+def test_a_full_disk_gives_one_message_and_spares_the_old_model(model, tmp_path, room):
+    before, take = model.read_bytes(), write_audio(tmp_path / "ehime.wav", spoken("ehime"))
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room, room))
+    _, err = run_dinword("enrol", take, "-o", model, "--add", status=1, preexec_fn=limit)
+    assert err == f"error: {model}: cannot be written: File too large\n"
+    assert model.read_bytes() == before and set(tmp_path.iterdir()) == {model, take}
 
 
 @pytest.fixture

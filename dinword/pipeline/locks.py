@@ -22,3 +22,12 @@ def clear_stale_locks() -> None:
             for lock in (_STATE / "locks").glob("*.lock"):
                 lock.unlink()
         fcntl.flock(descriptor, fcntl.LOCK_SH)
+
+
+def allow_braces_in_working_directory() -> None:
+    """Snakemake finds its lock files by a pattern that opens with this path, in which braces would be wildcards."""
+    if "{" in str(Path.cwd()):
+        from snakemake.persistence import file
+        from snakemake.utils import listfiles
+
+        file.listfiles = lambda pattern: listfiles(os.path.relpath(pattern))

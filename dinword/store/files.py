@@ -1,10 +1,12 @@
 """Writing a file whole or not at all, and opening HDF5 files that may come from anywhere."""
 
+import io
 import os
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -41,10 +43,45 @@ def write_text(path: Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8", errors="backslashreplace")
 
 
+class _DeferringFile(io.FileIO):
+    """Keeps a failure to write until it is closed. HDF5 cannot recover from one, and may crash on a full disk."""
+
+    _failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        with self._deferring():
+            while rest and not self._failure:
+                rest = rest[super().write(rest) :]
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        with self._deferring():
+            super().truncate(size)
+        return size or 0
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+        if self._failure:
+            raise self._failure
+
+    @contextmanager
+    def _deferring(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._failure = self._failure or error
+
+
 @contextmanager
 def writing(path: Path, kind: str) -> Iterator[h5py.File]:
-    # Through a Python file, a full disk is an OSError, and no HDF5 lock is taken, which would fail on NFS.
-    with replacing(path) as partial, partial.open("w+b") as raw, h5py.File(raw, "w", libver=("v110", "v110")) as file:
+    """Through a Python file, no HDF5 lock is taken, which would fail on NFS."""
+    with (
+        replacing(path) as partial,
+        _DeferringFile(partial, "w+") as raw,
+        h5py.File(raw, "w", libver=("v110", "v110")) as file,
+    ):
         file.attrs["format"] = text_array(f"dinword {kind}")
         file.attrs["format_version"] = FORMAT_VERSION
         yield file
