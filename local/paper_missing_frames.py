@@ -19,7 +19,7 @@ from local.hmm_papers import Experiment, load_experiment, parse_arguments, table
 SNRS_DB = (0, 5, 10, 15, 20)
 THRESHOLDS_DB = (-20, -10, -7, -4)
 ALPHAS = (1, 2, 3, 4)
-BEAMS = (50, 80, 150)
+BEAMS = (50, 80, 150, 300)
 EFFORT_SNR_DB = 20
 BASELINES = ("gmm", "gmm_nlss", "gmm_cmn")
 

@@ -14,7 +14,7 @@ recognisers:
       iterations: 3  # of Baum-Welch, at each number of Gaussians
       front_end: plain  # or nlss, cmn, or filtered, which is that of islands
     decode:
-      beam: 150  # paths this far under a frame's best log likelihood are dropped
+      beam: 300  # paths this far under a frame's best log likelihood are dropped
       word_penalty: 40  # log likelihood charged for each word under `grammar: loop`
   gmm_nlss: {like: gmm, bank: {front_end: nlss}}  # with non-linear spectral subtraction
   gmm_cmn: {like: gmm, bank: {front_end: cmn}}  # with cepstral mean normalisation
@@ -32,7 +32,7 @@ recognisers:
         - {snr_db: 10, threshold_db: -10}
         - {snr_db: 20, threshold_db: -20}
     decode:
-      beam: 150  # these two as for gmm
+      beam: 300  # these two as for gmm
       word_penalty: 40
       alpha: 3  # times the noise's energy is taken from each frame's
 
@@ -46,7 +46,7 @@ recognisers:
       noise_states: 1  # in the event; the paper tries 1 × 1, 3 × 1 and 1 × 3 states by Gaussians
       noise_gaussians: 3  # in each of them
     decode:
-      beam: 150  # these two as for gmm
+      beam: 300  # these two as for gmm
       word_penalty: 40
       snr_db: null  # the SNR that the gain is matched to; null keeps it at 1
 
