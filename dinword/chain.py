@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +73,19 @@ def read_noises(directory: Path, config: Config, rate: int) -> list[Floats]:
 def is_blank(signal: Signal) -> bool:
     """Whether it is digital silence or shorter than a frame, and so holds no word under any grammar."""
     return signal.duration_s < FRAME_S or not any(np.ptp(block.air) for block in signal.blocks())
+
+
+class PeriodsOnDemand(Sequence[Period]):
+    """Found when a system first looks at them. `adaptive` seldom does."""
+
+    def __init__(self, entry: Entry, opened: OpenRecording, config: Config) -> None:
+        self._find = cache(partial(periods_of, entry, opened, config))
+
+    def __len__(self) -> int:
+        return len(self._find())
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._find()[index]
 
 
 def periods_of(entry: Entry, opened: OpenRecording, config: Config) -> tuple[Period, ...]:

@@ -11,7 +11,7 @@ from dinword.corpus.datadir import Entry, read_data_dir
 from dinword.errors import DinwordError, Faults, log, warn
 from dinword.intake import LAYOUTS, OpenRecording, by_recording
 from dinword.settings import Reading, picked
-from dinword.speech import word_key
+from dinword.speech import Signal, word_key
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,9 @@ def check_set(directory: Path, config: Config) -> CheckedSet:
         layouts[LAYOUTS[opened.layout] + (", and a throat file" if opened.throat_file else "")] += 1
         for entry in entries:
             with faults.gather():
-                duration_s += checked_duration_s(entry, opened)
+                signal = opened.signal(entry, SEGMENTATION_HZ)
+                warn_if_blank(signal, f"'{entry.id}' in {opened.file.name}")
+                duration_s += signal.duration_s
                 readable.append(entry)
     faults.raise_any()
     for layout, recordings in layouts.items():
@@ -55,8 +57,6 @@ def warn_of_unenrolled(entries: Iterable[Entry], vocabulary: Iterable[str], text
         warn("word not enrolled", f"{text}: '{word}' was never enrolled, so it is an error each time ({times})")
 
 
-def checked_duration_s(entry: Entry, opened: OpenRecording) -> float:
-    signal = opened.signal(entry, SEGMENTATION_HZ)
+def warn_if_blank(signal: Signal, name: str) -> None:
     if is_blank(signal):
-        warn("no sound", f"'{entry.id}' in {opened.file.name} is digital silence or shorter than a frame: no word")
-    return signal.duration_s
+        warn("no sound", f"{name} is digital silence or shorter than a frame, so it holds no word")

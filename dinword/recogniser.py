@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from dinword import chain
 from dinword.arrays import Floats
-from dinword.checking import checked_duration_s
+from dinword.checking import warn_if_blank
 from dinword.config import Config, defaults, merged
 from dinword.corpus.audio import Samples, Source, as_samples
 from dinword.corpus.datadir import Entry, Recording
@@ -24,7 +24,7 @@ from dinword.intake import OpenRecording
 from dinword.listener import Expected, Listener, weights_of
 from dinword.schema import for_directory, portable, segment_settings, validate
 from dinword.settings import Channels, Grammar, Reading, Task, picked
-from dinword.speech import Word, word_key
+from dinword.speech import Utterance, Word, word_key
 from dinword.store.files import member, reading, writing
 from dinword.store.records import read_record, write_record
 from dinword.systems.banks import Bank, read_bank, train_bank, write_bank
@@ -92,8 +92,9 @@ class Recogniser:
         entry = Entry(str(recording.air), recording, self._speaker(speaker))
         opened = OpenRecording(recording, picked(Reading, config).channels)
         opened.inspect()
-        checked_duration_s(entry, opened)
-        utterance = chain.utterance_of(entry, opened, config, self._bank.inventory.rate)
+        signal = chain.signal_for_model(entry, opened, self._bank.inventory.rate)
+        warn_if_blank(signal, opened.file.name)
+        utterance = Utterance(signal, chain.PeriodsOnDemand(entry, opened, config), entry.speaker)
         return chain.decode(self._system, self._bank.model, [utterance], picked(Task, config))[0]
 
     def listen(

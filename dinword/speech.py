@@ -2,7 +2,7 @@
 
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -80,7 +80,7 @@ class Utterance:
     """What a recogniser hears. It has no name and no transcript, so decoding cannot depend on them."""
 
     signal: Signal
-    periods: tuple[Period, ...]  # exactly one under `grammar: word`
+    periods: Sequence[Period]  # exactly one under `grammar: word`
     speaker: str = ""  # empty where it is not known
 
 

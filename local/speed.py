@@ -104,7 +104,7 @@ def cost_of(arguments: Sequence[object], directory: Path) -> Cost:
 
 
 def against_pocketsphinx(bench: Bench) -> Iterator[Row]:
-    """Both are timed on audio that is already in memory."""
+    """All but the last row are timed on audio that is already in memory."""
     peer_accuracy, peer_s = pocketsphinx_peer.measure(bench.set_dir, pocketsphinx_peer.vocabulary_of(bench.corpus))
     yield "pocketsphinx", f"{peer_s:.2f} s of CPU, {peer_accuracy:.1f} % right", ""
     enrolment = chain.enrol_dir(bench.corpus / "train", defaults())
@@ -116,11 +116,12 @@ def against_pocketsphinx(bench: Bench) -> Iterator[Row]:
         words = chain.decode(system, model, test.utterances, test.task)
         cpu_s, accuracy = time.process_time() - started, scoring.accuracy(test.texts, words)
         yield f"`{name}`", f"{cpu_s:.2f} s of CPU, {accuracy:.1f} % right", f"{peer_s / cpu_s:.1f}× faster"
-    config = for_directory(defaults(), bench.set_dir)
+    recogniser, entries = dinword.enrol(bench.corpus / "train"), bench.entries()
     started = time.process_time()
-    for entry, opened in opened_entries(bench.entries(), "auto"):
-        chain.utterance_of(entry, opened, config, enrolment.rate)
-    yield "reading and segmenting, which neither includes", f"{time.process_time() - started:.2f} s of CPU", ""
+    for entry in entries:
+        recogniser.recognise(str(entry.recording.air), speaker=entry.speaker, grammar=test.task.grammar)
+    cpu_s = time.process_time() - started
+    yield "`Recogniser.recognise`, which also reads the files", f"{cpu_s:.2f} s of CPU", f"{peer_s / cpu_s:.1f}× faster"
 
 
 def vocabulary_size(_: Bench) -> Iterator[Row]:

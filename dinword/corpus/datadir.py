@@ -164,8 +164,8 @@ def _segments(
 def _segment_numbers(row: Row, fields: list[str]) -> tuple[float, float | None, int | None]:
     try:
         start_s, end_s = (float(field.replace("−", "-")) for field in fields[:2])
-        (channel,) = [int(field) for field in fields[2:]] or [None]
-        if not math.isfinite(start_s + end_s):
+        channel = int(fields[2]) if len(fields) == 3 else None
+        if len(fields) > 3 or not math.isfinite(start_s + end_s):
             raise ValueError
     except ValueError:
         raise DinwordError(

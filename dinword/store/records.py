@@ -17,7 +17,6 @@ import dataclasses
 import types
 import typing
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -88,7 +87,7 @@ def _write_items(group: h5py.Group, items: Sequence[Any], hint: Any) -> None:
             _write(group, name, [getattr(each, name) for each in items], _tuple_of(field))
     elif typing.get_origin(item) is np.ndarray:
         _write_array(group, "shapes", np.array([np.shape(each) for each in items], np.int64))
-        _write_array(group, "values", np.concatenate([np.ravel(each) for each in items] or [[]]))
+        _write_array(group, "values", np.concatenate([np.ravel(each) for each in items] or [np.zeros(0)]))
     else:
         group.attrs["count"] = len(items)
         for index, each in enumerate(items):
@@ -116,7 +115,6 @@ def _scalar(stored: Any, hint: Any) -> Any:
     return stored.decode() if isinstance(stored, bytes) else hint(stored)
 
 
-@cache
 def _fields(schema: Any) -> dict[str, Any]:
     hints = typing.get_type_hints(schema)
     return {field.name: hints[field.name] for field in dataclasses.fields(schema)}
