@@ -26,3 +26,144 @@ snr_db: null            # the set's signal-to-noise ratio, where it has one
 grammar: loop           # loop: any number of words, or none. word: exactly one an utterance, however poor
 threshold: 0.5          # under `loop`, a word with less confidence is dropped
 expect: {}              # the words allowed, with weights: {pass: 3, fail: 1}. "*" weighs all others. Empty: all alike
+
+# ---- Finding speech ----
+segment:  # stage 1: speech periods. The enrolment is cut by the same settings
+  pause_s: 0.32  # this long without a voiced frame ends a period
+  shortest_s: 0.04  # a period needs this much clear voicing; less is a click, a knock or a swallow
+  range_db: 35  # what lies further than this below a word's peak is not part of the word
+  pad_s: 0.03  # added at each end of a period from the throat signal, which misses unvoiced sounds
+
+# ---- The systems ----
+# A change under `bank` reruns stage 3 and after, under `dominance` stage 4, and under `decode` stage 5. A block with
+# `like: OTHER` is a variant: it inherits whatever it does not change.
+recognisers:
+  dtw:  # cepstral DP, the baseline of `prefest`
+    bank:
+      cepstra: 16  # MFCCs a frame, counting c0
+      delta_weight: 1.0  # of their slopes in the distance
+    decode:
+      reach_frames: 15  # the adjustment window holds this many frames on each side of the diagonal
+      steps: symmetric  # equation 16; or asymmetric, in which each observed frame counts once
+
+  prefest:  # dominance and DP, as published; docs/dominance.md follows the equations
+    bank:
+      envelopes: world  # WORLD's, for STRAIGHT's in the first paper; or mfcc, from 16 MFCCs as in the second
+      unvoiced: tone  # like voiced frames, which the second paper found best; or flat (equation 10), or smooth
+      known_noises: 0  # noise models from each recording in the corpus's noise dir
+    dominance:
+      reach_frames: 5  # the adjustment window holds this many frames on each side of the diagonal
+      spectrum: fixed_points  # of instantaneous frequency (equation 2); or full, the output of every filter
+      exponent: 1  # of amplitudes; 2 gives power
+      pre_emphasis: 0  # the filter's coefficient, for observations and models alike
+      equalisation: 0  # how far the period's mean spectrum is flattened, from 0 to 1
+      heard_noises: 0  # noise models from the recording, around each period
+      f0_range_hz: [70, 400]  # Fl and Fh of equation 6
+      f0_candidates: 28  # evenly spaced in pitch
+      expected_f0_hz: 0  # the prior favours F0s near this; 0 favours none
+      harmonics: 64  # H of equation 4
+      width_mel: 24  # the standard deviation of each harmonic's Gaussian
+      iterations: 5  # of EM
+      beta_weights: 0.02  # equation 11: how strongly the weights are drawn to what is expected
+      adapt_shapes: false  # false is the papers' large beta; true is far slower
+      beta_shapes: 0.1  # equation 12, if shapes adapt: how strongly they are drawn to the template's
+    decode:
+      steps: symmetric  # equation 16; or asymmetric, in which each observed frame counts once
+      score: linear  # the DP sums dominance; or log, its logarithm
+      speech_weighting: 1  # a frame counts by its share of speech to this power, where there are noise models
+
+  prefest_plus:  # `prefest` with our improvements for broadband noise
+    like: prefest
+    dominance:
+      spectrum: full  # weak harmonics have no fixed point in noise
+      exponent: 2  # powers add, as the mixture supposes
+      pre_emphasis: 0.97  # lets the upper formants count
+      equalisation: 1  # keeps the loudest band from deciding alone
+      heard_noises: 3  # or the flattest template would explain the noise
+      width_mel: 36  # the full spectrum has broader peaks than fixed points
+    decode:
+      score: log  # a word must fit all along
+
+  dhmm_prefest:  # the dominant centroid as the code of an unchanged `dhmm`
+    bank:  # as for dhmm
+      codes: 256  # the largest codebook; a small enrolment gets fewer
+      states: 12  # the most in a word; a short word gets fewer
+      iterations: 4  # of Baum-Welch
+    dominance:  # as for prefest
+      spectrum: fixed_points  # of instantaneous frequency (equation 2); or full, the output of every filter
+      exponent: 1  # of amplitudes; 2 gives power
+      pre_emphasis: 0  # the filter's coefficient, for observations and models alike
+      equalisation: 1  # how far the period's mean spectrum is flattened; the paper has none, which is 0
+      heard_noises: 0  # noise models from the recording, around each period
+      f0_range_hz: [70, 400]  # Fl and Fh of equation 6
+      f0_candidates: 28  # evenly spaced in pitch
+      expected_f0_hz: 0  # the prior favours F0s near this; 0 favours none
+      harmonics: 64  # H of equation 4
+      width_mel: 24  # the standard deviation of each harmonic's Gaussian
+      iterations: 5  # of EM
+      beta_weights: 0.02  # equation 11: how strongly the weights are drawn to what is expected
+      adapt_shapes: false  # false is the papers' large beta; true is far slower
+      beta_shapes: 0.1  # equation 12, if shapes adapt: how strongly they are drawn to the centroid's
+
+  dhmm:  # discrete word HMMs over nearest-centroid codes; a word a period
+    bank:
+      codes: 256  # the largest codebook; a small enrolment gets fewer
+      states: 12  # the most in a word; a short word gets fewer
+      iterations: 4  # of Baum-Welch
+
+  gmm:  # whole-word GMM-HMMs on MFCCs and deltas
+    bank:
+      states: 16  # the most in a word; a short word gets fewer
+      gaussians: 4  # the most in a state
+      frames_per_gaussian: 20  # a Gaussian is split only if each half would have this many
+      variance_floor: 0.35  # as a share of the variance of all enrolled frames
+      iterations: 3  # of Baum-Welch, at each number of Gaussians
+      front_end: plain  # or nlss, cmn, or filtered, which is that of islands
+    decode:
+      beam: 300  # paths this far under a frame's best log likelihood are dropped
+      word_penalty: 40  # log likelihood charged for each word under `grammar: loop`
+  gmm_nlss: {like: gmm, bank: {front_end: nlss}}  # with non-linear spectral subtraction
+  gmm_cmn: {like: gmm, bank: {front_end: cmn}}  # with cepstral mean normalisation
+
+  missing_frames:  # weak frames become silence, in training and in decoding
+    bank:
+      states: 16  # these five as for gmm
+      gaussians: 4
+      frames_per_gaussian: 20
+      variance_floor: 0.35
+      iterations: 3
+      sets:  # HMMs for each threshold under the active speech level; the set nearest the estimated SNR decodes
+        - {snr_db: 0, threshold_db: -4}
+        - {snr_db: 5, threshold_db: -7}
+        - {snr_db: 10, threshold_db: -10}
+        - {snr_db: 20, threshold_db: -20}
+    decode:
+      beam: 300  # these two as for gmm
+      word_penalty: 40
+      alpha: 3  # times the noise's energy is taken from each frame's
+
+  pmc:  # word HMMs combined with an HMM of the sudden noises in data/<corpus>/noise
+    bank:
+      states: 16  # these five as for gmm
+      gaussians: 4
+      frames_per_gaussian: 20
+      variance_floor: 0.35
+      iterations: 3
+      noise_states: 1  # in the event; the paper tries 1 × 1, 3 × 1 and 1 × 3 states by Gaussians
+      noise_gaussians: 3  # in each of them
+    decode:
+      beam: 300  # these two as for gmm
+      word_penalty: 40
+      snr_db: null  # the SNR that the gain is matched to; null keeps it at 1
+
+  islands:  # subword HMMs, decoded outward from the voiced centres
+    bank:
+      states: 16  # the most in a left and a right HMM together
+      gaussians: 2  # these four as for gmm
+      frames_per_gaussian: 20
+      variance_floor: 0.35
+      iterations: 3
+    decode:
+      range_db: 25  # decoding stops where the SNR falls this far under its peak
+      word_penalty: 40  # as for gmm
+  islands_reference: {like: gmm, bank: {front_end: filtered, gaussians: 2}}  # whole-word HMMs on the front end of islands
