@@ -16,7 +16,7 @@ from dinword.errors import DinwordError
 from dinword.speech import Utterance, Word
 from local import mixing
 from local.add_noise import open_noises
-from local.hmm_papers import Experiment, load_experiment, parse_arguments, table, write_tables
+from local.papers import Experiment, load_experiment, parse_arguments, table, write_tables
 from local.recipes import run
 
 SNRS_DB = (20, 10, 0)

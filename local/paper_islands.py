@@ -15,7 +15,7 @@ from dinword.hmm.vowels import VowelModel
 from dinword.speech import Sound, Utterance
 from local import recipes
 from local.add_noise import open_noises
-from local.hmm_papers import Experiment, load_experiment, parse_arguments, table, write_tables
+from local.papers import Experiment, load_experiment, parse_arguments, table, write_tables
 
 SNRS_DB = (15, 10, 5, 0)
 SHORTEST_SEGMENT_FRAMES = 5

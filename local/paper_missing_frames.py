@@ -14,7 +14,7 @@ from dinword.systems.missing_frames import Measured, MissingFrames, Settings
 from dinword.systems.word_hmms import Stretch, ViterbiSystem, stretches_of
 from local import recipes
 from local.add_noise import open_noises
-from local.hmm_papers import Experiment, load_experiment, parse_arguments, table, write_tables
+from local.papers import Experiment, load_experiment, parse_arguments, table, write_tables
 
 SNRS_DB = (0, 5, 10, 15, 20)
 THRESHOLDS_DB = (-20, -10, -7, -4)

@@ -10,7 +10,7 @@ from dinword.arrays import Floats
 from dinword.speech import Utterance
 from local import mixing, recipes
 from local.add_noise import open_noises
-from local.hmm_papers import Experiment, load_experiment, parse_arguments, table, write_tables
+from local.papers import Experiment, load_experiment, parse_arguments, table, write_tables
 
 SNRS_DB = (-5, 0, 5, 10, 20)
 SHIFTS_S = {"frontal": -0.36, "middle": 0.0, "backward": 0.36}
