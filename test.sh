@@ -8,5 +8,5 @@ cd -- "$checkout"
 "$python" -m ruff check .
 "$python" -m ruff format --check .
 "$python" -m mypy
-.venv/bin/lint-imports --no-cache | tail -n 40
+"$python" .venv/bin/lint-imports --no-cache
 exec "$python" -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile "$@"

@@ -76,8 +76,9 @@ def test_ids_in_any_script_and_either_composition_beside_extra_files(tmp_path, d
         utt2spk="".join(f"{name} 話者\n" for name in ids),
         spk2utt="stale u9\n",
         feats_scp="u9 raw.ark:12\n",
-        **{"_DS-Store": b"\0\1", "_-text": b"\0\1"},
     )
+    for litter in (".DS_Store", "._0.wav"):
+        (tmp_path / litter).write_bytes(b"\0\1")
     assert decode(tmp_path) == {name: [word] for name, word in zip(ids, WORDS, strict=True)}
 
 
