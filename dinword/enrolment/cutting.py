@@ -50,8 +50,7 @@ class _Cut:
 def cut_takes(said: Iterable[Said], settings: SegmentSettings) -> list[Take]:
     """A take for each word, in the order said. All utterances have one rate."""
     said, faults = list(said), Faults()
-    if (size := len({word_key(word) for one in said for word in one.words})) > limits.VOCABULARY:
-        raise DinwordError(f"the vocabulary of {size:,} words is past the limit of {limits.VOCABULARY:,}")
+    require_vocabulary([word for one in said for word in one.words])
     cuts = []
     for one in said:
         with faults.gather(f"{one.origin}: "):
@@ -63,6 +62,11 @@ def cut_takes(said: Iterable[Said], settings: SegmentSettings) -> list[Take]:
             _require_short(max(end - start for start, end in cut.spans), cut.said.sound.rate)
     faults.raise_any()
     return [take for cut in cuts for take in _takes(cut)]
+
+
+def require_vocabulary(words: Sequence[str]) -> None:
+    if (size := len({word_key(word) for word in words})) > limits.VOCABULARY:
+        raise DinwordError(f"the vocabulary of {size:,} words is past the limit of {limits.VOCABULARY:,}")
 
 
 def _cut(said: Said, settings: SegmentSettings) -> _Cut:

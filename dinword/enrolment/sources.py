@@ -11,7 +11,7 @@ from dinword.corpus.datadir import Entry, read_data_dir
 from dinword.corpus.folder import is_folder_of_words, read_folder
 from dinword.dsp.endpoints import SegmentSettings
 from dinword.dsp.resampling import resampled
-from dinword.enrolment.cutting import Said, cut_takes
+from dinword.enrolment.cutting import Said, cut_takes, require_vocabulary
 from dinword.enrolment.takes import Enrolment, Take
 from dinword.errors import DinwordError, Faults, progress, warn
 from dinword.intake import OpenRecording, by_recording, located
@@ -61,7 +61,7 @@ def enrol(said: Sequence[Said], settings: SegmentSettings, faults: Faults, kept:
         if each.sound.rate < rate:
             warn("narrow recording", f"{each.origin} has a lower rate than the takes that it joins")
     ready = [
-        replace(each, sound=at_rate(each.sound, rate), words=tuple(spellings[word_key(word)] for word in each.words))
+        replace(each, sound=_at_rate(each.sound, rate), words=tuple(spellings[word_key(word)] for word in each.words))
         for each in said
     ]
     takes: list[Take] = []
@@ -73,12 +73,7 @@ def enrol(said: Sequence[Said], settings: SegmentSettings, faults: Faults, kept:
     return Enrolment(rate, (*old, *takes))
 
 
-def require_vocabulary(words: Sequence[str]) -> None:
-    if (size := len({word_key(word) for word in words})) > limits.VOCABULARY:
-        raise DinwordError(f"the vocabulary of {size:,} words is past the limit of {limits.VOCABULARY:,}")
-
-
-def at_rate(sound: Sound, rate: int) -> Sound:
+def _at_rate(sound: Sound, rate: int) -> Sound:
     throat = None if sound.throat is None else resampled(sound.throat, sound.rate, rate)
     return Sound(resampled(sound.air, sound.rate, rate), rate, throat)
 
