@@ -8,12 +8,13 @@ from dinword.arrays import Floats, Ints
 from dinword.combination.costs import frame_costs
 from dinword.combination.spectra import level_of
 from dinword.combination.templates import gathered
-from dinword.matching.search import Chains, search
+from dinword.matching.search import search
 
-FLOOR = 1e-4
+FLOOR = 1e-4  # takes are compared down to this power
 OUTLINE_FRAMES = 12
 ROUNDS = 2
-MEAN_POWER = 0.15
+MEAN_POWER = 0.15  # nearly a geometric mean, but one that a single empty cell cannot pull to zero
+COVERING = 100  # what a path gains by each frame, so that it covers them all
 
 
 def condensed(takes: Sequence[Floats], most: int) -> list[Floats]:
@@ -42,14 +43,13 @@ def _aligned(takes: Sequence[Floats], reference: Floats) -> list[Floats]:
     stretched = gathered([_stretched(take, len(reference)) for take in takes], range(len(takes)))
     floor = np.full((1, reference.shape[1]), FLOOR, np.float32)
     costs = frame_costs(reference + floor, stretched.spectra, floor, stretched.neighbours(2), 2)
-    # A path gains by every frame that it covers, so it covers them all.
-    trellis = search(costs - costs.max() - 100, stretched.chains, loop=False)
+    trellis = search(costs - costs.max() - COVERING, stretched.chains, loop=False)
     return list(stretched.laid_along([trellis.best_path(take) for take in range(len(takes))], len(reference)))
 
 
 def _groups(outlines: Floats, most: int) -> list[Ints]:
-    """Indices of (take, feature) `outlines`, in groups: the widest is halved across its main axis until there are enough."""
-    groups = [np.arange(len(outlines))]
+    """Groups of indices into (take, feature) `outlines`. The widest is cut across its main axis, again and again."""
+    groups: list[Ints] = [np.arange(len(outlines))]
     while len(groups) < min(most, len(outlines)):
         groups.sort(key=lambda group: (len(group) > 1, outlines[group].var(axis=0).sum() * len(group)))
         group = groups.pop()
@@ -61,6 +61,7 @@ def _groups(outlines: Floats, most: int) -> list[Ints]:
 
 
 def _outline(take: Floats) -> Floats:
+    """A vector of fixed size, for a rough comparison that needs no alignment."""
     return np.log(_stretched(take, OUTLINE_FRAMES) + FLOOR).ravel()
 
 

@@ -70,6 +70,7 @@ def _softplus(x: Floats) -> Floats:
     return np.log1p(np.exp(2 * x)) / 2
 
 
+@cache
 def _liftered_basis(bands: int) -> Floats:
     term = np.arange(TERMS, dtype=np.float32)
     lifter = (LIFTER_LOW + LIFTER_HEIGHT * term / (term + LIFTER_KNEE)) / (1 + np.square(term / LIFTER_FALL))

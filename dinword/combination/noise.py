@@ -9,12 +9,12 @@ from dinword.arrays import Bools, Floats
 from dinword.combination.spectra import smoothed
 
 LASTING_FRAMES = 120  # a sound that holds up for longer than this is noise
-QUIET_SHARE = 0.5
+QUIET_SHARE = 0.5  # at most, of all frames
 LEAST_QUIET_FRAMES = 3
-WORD_FRAMES = 45
-QUIET_RANGE = 1.4  # in nepers of power, as are all logarithms here: 6 dB
-BURST_HEIGHT = 1.2
-USUAL_VARIANCE, USUAL_FRAMES = 0.3, 20
+WORD_FRAMES = 45  # so many are left for the word
+QUIET_RANGE = 1.4  # 6 dB
+BURST_HEIGHT = 1.2  # above the median frame
+USUAL_VARIANCE, USUAL_FRAMES = 0.3, 20  # a prior on each band's variance, worth so many frames
 
 
 class Noise(NamedTuple):
@@ -27,7 +27,7 @@ class Noise(NamedTuple):
 
 
 def noise_of(spectra: Floats, classes: int, alone: int) -> Noise:
-    """From (frame, band) `spectra`, without their bursts."""
+    """From (frame, band) `spectra`, without their bursts. `alone` counts those that are known to hold no word."""
     logs = np.log(spectra)
     level = logs.mean(axis=1)
     steady = level <= np.sort(level)[len(level) // 2] + BURST_HEIGHT

@@ -13,7 +13,6 @@ from dinword.combination.voicing import voicing_costs
 from dinword.matching.search import Path, search
 
 WORD_COST = 6.0  # keeps a word from being split in two, and noise from being filled with faint ones
-UNFINISHED_COST = 0.0
 
 
 class Span(NamedTuple):
@@ -35,9 +34,9 @@ class FirstPass:
     """The costs of every template at every gain, over one scene."""
 
     def __init__(self, scene: Scene, templates: Templates, gains: Floats, bias: Floats) -> None:
-        """`gains` are relative to the scene's level, and `bias` is the (word,) cost of saying each."""
-        self._templates, self._gains, self._count = templates, scene.level * gains, len(scene.heard)
-        copies = templates.coarse.repeated(len(gains))
+        """`gains` are relative to the scene's levels, and `bias` is the (word,) cost of saying each."""
+        self._templates, self._gains, self._count = templates, np.outer(scene.levels, gains).ravel(), len(scene.heard)
+        copies = templates.coarse.repeated(len(self._gains))
         speech = copies.spectra * np.repeat(self._gains, len(templates.coarse.spectra))[:, None] * scene.passband
         self._costs = frame_costs(scene.heard[::COARSE], speech, scene.noise, copies.neighbours(1), 1)
         if scene.voicing is not None:
@@ -46,7 +45,7 @@ class FirstPass:
 
     def spans(self, *, more_to_come: bool) -> list[Span]:
         """The best sequence of words. If there is more to come, the last may be cut short by the scene's end."""
-        paths = search(self._costs, self._chains, loop=True).best_sequence(UNFINISHED_COST if more_to_come else np.inf)
+        paths = search(self._costs, self._chains, loop=True).best_sequence(unfinished=more_to_come)
         return [Span(COARSE * path.start, min(COARSE * path.stop, self._count), -path.cost) for path in paths]
 
     def shortlist(self, start: int, stop: int, count: int, allowed: Bools) -> list[Candidate]:

@@ -18,9 +18,7 @@ from dinword.matching.search import Chains, Path, search
 SLACK_FRAMES = 8  # how far a word's ends may move from where the first pass put them
 WARP_CHARGES = (0.7, 0.75, 0.95)  # for a stay, a skip, and each unit of the cost of missed ends
 VOICING_CHARGE = 0.6
-NATS_PER_COST = 0.34
-STEPS1 = 2
-STEPS2 = 2
+NATS_PER_COST = 0.34  # far under 1, since neighbouring frames say much the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +27,6 @@ class Review:
 
     start: int  # the first of those frames
     heard: Floats  # (frame, band) log power
-    noise: Noise
     templates: Templates  # one for each candidate
     frame_costs: Floats  # (frame, state)
     paths: list[Path]
@@ -44,29 +41,37 @@ def review(scene: Scene, noise: Noise, templates: Templates, candidates: list[Ca
     start = max(min(one.path.start for one in candidates) - SLACK_FRAMES, 0)
     scene = scene.part(start, max(one.path.stop for one in candidates) + SLACK_FRAMES)
     heard, chosen = np.log(scene.heard), templates.chosen(np.array([one.path.chain for one in candidates]))
-    gains = np.array([one.gain for one in candidates], np.float32)[:, None] * scene.passband  # (candidate, band)
 
+    # Adapt each template along the first pass's path, and align it again at the full frame rate.
     paths = [one.path._replace(chain=n, start=one.path.start - start) for n, one in enumerate(candidates)]
-    channels = gains * fit(heard, chosen.laid_along(paths, len(heard)) * gains[:, None], noise, STEPS1).channel
+    channels = np.array([one.gain for one in candidates], np.float32)[:, None] * scene.passband  # (candidate, band)
+    channels *= fit(heard, chosen.laid_along(paths, len(heard)) * channels[:, None], noise).channel
     adapted = chosen.spectra * channels[chosen.chains.chain_of]
     costs = frame_costs(scene.heard, adapted, noise.classes, chosen.neighbours(2), 2)
     timing = np.zeros_like(costs) if scene.voicing is None else voicing_costs(scene.voicing, chosen.voicing)
     trellis = search(costs + timing, chosen.chains, loop=False)
     paths = [trellis.best_path(chain) for chain in range(len(candidates))]
 
-    speech = chosen.laid_along(paths, len(heard)) * gains[:, None]
-    fitted = fit(heard, speech, noise, STEPS2)
+    # Adapt it once more along the new path, and judge it there.
+    speech = chosen.laid_along(paths, len(heard)) * channels[:, None]
+    fitted = fit(heard, speech, noise)
     speech *= fitted.channel[:, None]
-    # Noise alone is judged as one more candidate, which says nothing.
-    said, noises = np.concatenate([speech, 0 * speech[:1]]), np.concatenate([fitted.noise, fitted.noise[:1]])
-    missed = mismatch(heard, said, noises, noise.variance)
-    advantages = missed[-1] - missed[:-1]
+    advantages = _advantages(heard, speech, fitted.noise, noise.variance)
     warps = np.array([_warps(chosen.chains, path) for path in paths])
-    mistimed = np.array(
-        [timing[np.arange(p.start, p.stop), chosen.chains.firsts[p.chain] + p.states].sum() for p in paths]
-    )
+    mistimed = np.array([_summed_along(timing, chosen.chains, path) for path in paths])
     scores = NATS_PER_COST * (advantages.sum(axis=1) - warps @ WARP_CHARGES - VOICING_CHARGE * mistimed)
-    return Review(start, heard, noise, chosen, costs, paths, warps, fitted, speech, advantages, scores)
+    return Review(start, heard, chosen, costs, paths, warps, fitted, speech, advantages, scores)
+
+
+def _advantages(heard: Floats, speech: Floats, noise: Floats, noise_variance: Floats) -> Floats:
+    """(candidate, frame). Noise alone is judged as one more candidate, which says nothing."""
+    speech, noise = np.concatenate([speech, 0 * speech[:1]]), np.concatenate([noise, noise[:1]])
+    missed = mismatch(heard, speech, noise, noise_variance)
+    return missed[-1] - missed[:-1]
+
+
+def _summed_along(costs: Floats, chains: Chains, path: Path) -> float:
+    return costs[np.arange(path.start, path.stop), chains.firsts[path.chain] + path.states].sum()
 
 
 def _warps(chains: Chains, path: Path) -> tuple[float, float, float]:

@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dinword.arrays import Floats
 
@@ -26,11 +27,21 @@ def slopes(values: Floats, reach: int) -> Floats:
     return padded[..., 2 * reach :, :] - padded[..., : -2 * reach, :]
 
 
-def level_of(spectra: Floats) -> float:
-    """The power of the loudest stretch of (frame, band) `spectra`. Bands that are negative there do not count."""
+def stretch_levels(spectra: Floats) -> Floats:
+    """The power of each stretch of LEVEL_FRAMES in (frame, band) `spectra`. Bands that are negative do not count."""
     count = min(LEVEL_FRAMES, len(spectra))
     sums = np.cumsum(np.concatenate([spectra[:1] * 0, spectra]), axis=0)
-    return float(np.maximum(sums[count:] - sums[:-count], 0).sum(axis=1).max()) / count
+    return np.maximum(sums[count:] - sums[:-count], 0).sum(axis=1) / count
+
+
+def level_of(spectra: Floats) -> float:
+    return float(stretch_levels(spectra).max())
+
+
+def running_max(values: Floats, reach: int) -> Floats:
+    """(frame,) the greatest within `reach` frames of each."""
+    padded = values[np.clip(np.arange(-reach, len(values) + reach), 0, len(values) - 1)]
+    return sliding_window_view(padded, 2 * reach + 1).max(axis=1)
 
 
 @cache

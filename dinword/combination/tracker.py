@@ -12,7 +12,7 @@ SPOKEN_CONFIDENCE = 0.5
 
 
 class Tracker:
-    """Searches the frames that are still open, and gives up a word once `look_ahead` frames have followed it."""
+    """Searches the frames that are still open, and gives out a word once `look_ahead` frames have followed it."""
 
     def __init__(self, look_ahead: int) -> None:
         self._look_ahead = look_ahead
@@ -32,13 +32,18 @@ class Tracker:
         window = Window(frames, search, first, self._spoken)
         spans = window.spans(more_to_come=not last)
         due = [span for span in spans if span.stop <= horizon]
-        matches = [window.word_in(span, spans) for span in due]
-        for match in matches:
-            self._spoken[first + match.start : first + match.stop] |= match.confidence > SPOKEN_CONFIDENCE
+        matches = [self._claimed(window.word_in(span, spans)) for span in due]
         waiting = min([horizon] + [span.start for span in spans[len(due) :]])
         offset = self._dropped + first
         self._settle(frames, first + max(waiting - PATIENCE_FRAMES, due[-1].stop if due else 0))
         return [match._replace(start=offset + match.start, stop=offset + match.stop) for match in matches]
+
+    def _claimed(self, match: Match) -> Match:
+        """A sure word's frames are marked as spoken, and no later word may start inside them."""
+        spoken = self._spoken[self._settled + match.start : self._settled + match.stop]
+        start = match.start + int(spoken[:-1].sum())
+        spoken |= match.confidence >= SPOKEN_CONFIDENCE
+        return match._replace(start=start)
 
     def _settle(self, frames: Frames, settled: int) -> None:
         drop = max(settled - CONTEXT_FRAMES, 0)

@@ -1,9 +1,9 @@
 """When the voice is on, from 0 to 1: in a throat signal, and in a template. Only the timing of the two is compared."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from dinword.arrays import Floats
+from dinword.combination.spectra import running_max
 from dinword.dsp.frames import decibels
 
 LOW_BANDS = 9  # up to about 600 Hz, which is what reaches a throat sensor
@@ -15,8 +15,7 @@ VOICING_COST = 1.5
 def throat_voicing(throat: Floats) -> Floats:
     """(frame,) from `Frames.throat`. What is far from any voice, such as a knock on the cable, counts as nothing."""
     level_db, voice = throat.T
-    voiced_db = np.pad(np.where(voice > 0, level_db, -np.inf), WORD_REACH_FRAMES, constant_values=-np.inf)
-    peak_db = sliding_window_view(voiced_db, 2 * WORD_REACH_FRAMES + 1).max(axis=1)
+    peak_db = running_max(np.where(voice > 0, level_db, -np.inf), WORD_REACH_FRAMES)
     return _ramp(level_db - np.where(np.isfinite(peak_db), peak_db, np.inf))
 
 

@@ -1,5 +1,6 @@
 """Finding the words in a few seconds of sound: the two passes, put together."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dinword.arrays import Bools, Floats
-from dinword.combination.confidence import Evidence, Field, confidence, evidence_for
+from dinword.combination.confidence import Source, confidence, evidence_for
 from dinword.combination.hearing import Frames
 from dinword.combination.noise import Noise, noise_of
 from dinword.combination.proposals import FirstPass, Span
@@ -22,7 +23,6 @@ LEAST_NOISE_FRAMES = 12
 RIVAL_SHARE = 0.3  # a span with less of a word's advantage than this is, beside that word, noise
 COST_PER_NAT = 3.0  # in the first pass
 DECOY_LOG_PRIOR = -3.0  # a word that is not allowed still competes, so that it is not taken for one that is
-SOFTNESS = 1.0
 LEAST_VOICING = 2.0  # frames' worth, where there is a throat signal
 
 
@@ -33,18 +33,24 @@ class Search:
     templates: Templates
     borrowed: Bools  # (word,) whether its templates were made from other speakers' takes
     log_prior: Floats  # (word,)
-    gains: Floats  # (gain,) relative to the loudest speech in the window
+    gains: Floats  # (gain,) relative to each level at which the scene may hold speech
     noise_classes: int
     shortlist: int
 
+    def source_of(self, word: int) -> Source:
+        if self.borrowed[word]:
+            return Source.OTHER_SPEAKERS
+        return Source.SEVERAL_TAKES if (self.templates.words == word).sum() > 1 else Source.ONE_TAKE
+
 
 class Match(NamedTuple):
+    """A word, by its index in the vocabulary, from frame `start` up to `stop`."""
+
     word: int
     start: int
     stop: int
     confidence: float
     scores: dict[int, float]  # of the allowed words on the shortlist
-    evidence: Evidence
     review: Review
     candidate: int  # the one of the review that won
 
@@ -63,6 +69,7 @@ class Window:
         self._pass = FirstPass(self._scene, search.templates, search.gains, -COST_PER_NAT * self._log_prior)
 
     def only_word(self) -> Match:
+        """The best single word, however poor."""
         return self._match(0, len(self._scene.heard), [])
 
     def spans(self, *, more_to_come: bool) -> list[Span]:
@@ -78,29 +85,36 @@ class Window:
         return self._match(start, stop, rivals)
 
     def _match(self, start: int, stop: int, rivals: Sequence[Span]) -> Match:
+        """The best word between two frames."""
         candidates = self._pass.shortlist(start, stop, self._search.shortlist, self._allowed)
         likeliest = candidates[0].path
         noise = self._noise_around(Span(start + likeliest.start, start + likeliest.stop, -likeliest.cost), rivals)
         found = review(self._scene.part(start, stop), noise, self._search.templates, candidates)
 
-        words, scores = found.templates.words, found.scores + self._log_prior[found.templates.words]
-        by_word = {
-            word: float(SOFTNESS * np.logaddexp.reduce(scores[words == word] / SOFTNESS)) for word in words.tolist()
-        }
-        allowed = {word: score for word, score in by_word.items() if self._allowed[word]}
-        word = max(allowed, key=allowed.__getitem__)
-        lead = by_word.pop(word) - max(by_word.values(), default=-np.inf)
-        winner = int(np.where(words == word, scores, -np.inf).argmax())
-
-        search = self._search
-        field = Field(lead, len(search.log_prior), (search.templates.words == word).sum() > 1, search.borrowed[word])
-        evidence = evidence_for(found, winner, candidates[winner], field)
-        path, offset = found.paths[winner], start + found.start
+        winner, lead, scores = self._ranked(found)
+        word, path, offset = int(found.templates.words[winner]), found.paths[winner], start + found.start
         start, stop = offset + path.start, offset + path.stop
-        by_wearer = self._scene.voicing is None or self._scene.voicing[start:stop].sum() >= LEAST_VOICING
+        voicing = self._scene.voicing
+        if voicing is not None and voicing[start:stop].sum() < LEAST_VOICING:  # a bystander's, or noise
+            return Match(word, start, stop, 0.0, scores, found, winner)
+        evidence = evidence_for(found, winner, candidates[winner], lead, len(self._allowed), throat=voicing is not None)
+        doubt = math.exp(min(lead, 0))  # the lead is negative where a word that is not allowed fits better
         return Match(
-            word, start, stop, confidence(evidence, lead) if by_wearer else 0.0, allowed, evidence, found, winner
+            word, start, stop, doubt * confidence(evidence, self._search.source_of(word)), scores, found, winner
         )
+
+    def _ranked(self, found: Review) -> tuple[int, float, dict[int, float]]:
+        """The best candidate of the best allowed word, that word's lead over all others, and the allowed words' scores.
+
+        A word's templates add their probabilities, so that two fair matches outweigh one that is a little better.
+        """
+        words = found.templates.words
+        scores = found.scores + self._log_prior[words]
+        by_word = {word: float(np.logaddexp.reduce(scores[words == word])) for word in words.tolist()}
+        allowed = {word: score for word, score in by_word.items() if self._allowed[word]}
+        best = max(allowed, key=allowed.__getitem__)
+        lead = by_word.pop(best) - max(by_word.values(), default=-np.inf)
+        return int(np.where(words == best, scores, -np.inf).argmax()), lead, allowed
 
     def _noise_around(self, span: Span, rivals: Sequence[Span]) -> Noise:
         """From the frames on both sides that hold no word or, where there are too few, from the quiet ones too."""

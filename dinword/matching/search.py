@@ -86,10 +86,10 @@ class Trellis:
         row, depth = divmod(int(leaving.argmin()), leaving.shape[1])
         return self._trace(row, first + depth)
 
-    def best_sequence(self, unfinished_cost: float = np.inf) -> list[Path]:
-        """The passes of the best path through a loop. For `unfinished_cost`, the last one may break off anywhere."""
+    def best_sequence(self, *, unfinished: bool = False) -> list[Path]:
+        """The passes of the best path through a loop. If `unfinished`, the last one may break off anywhere."""
         paths, row = [], len(self.filler) - 1
-        if self.totals[row].min() + unfinished_cost < self.filler[row]:
+        if unfinished and self.totals[row].min() < self.filler[row]:
             paths.append(self._trace(row, int(self.totals[row].argmin())))
             row = paths[-1].start
         while self.filler[row] < 0:
