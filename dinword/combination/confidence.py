@@ -37,28 +37,26 @@ class Evidence(NamedTuple):
     warping: float
     gap: float  # to a free path through all enrolled frames
     gap_in_noise: float  # noise narrows the gap, so what is left of it counts for more
-    ahead: float  # of the median template
+    ahead: float  # of the median template, which means little unless there are many words
     lead: float  # over the next word
-    lack_of_rivals: float  # 1 with two words or one, where a lead is easy to come by
     throat: float  # a throat signal rules out noise, though not other words; its weight was chosen, not fitted
 
 
 WEIGHTS = np.array(  # (evidence, source)
     [
-        [1.39, 1.83, 2.14],  # advantage
-        [-0.58, -0.68, -0.54],  # advantage_per_frame
-        [-0.31, 1.78, 0.62],  # audibility
-        [-2.05, -3.09, -0.90],  # error
-        [-2.79, -3.29, -1.05],  # likeness
-        [5.13, 8.77, 8.86],  # likeness_of_change
-        [-3.73, -5.53, -2.89],  # warping
-        [-0.23, -0.75, 1.10],  # gap
-        [-1.48, -1.34, -1.19],  # gap_in_noise
-        [1.21, 0.33, 1.19],  # ahead
-        [0.88, 0.51, 0.83],  # lead
-        [-0.10, -0.10, -0.10],  # lack_of_rivals
+        [1.32, 1.85, 2.13],  # advantage
+        [-0.61, -0.62, -0.57],  # advantage_per_frame
+        [-0.13, 1.38, 0.71],  # audibility
+        [-2.18, -2.83, -0.93],  # error
+        [-2.86, -3.82, -1.07],  # likeness
+        [4.84, 8.75, 8.75],  # likeness_of_change
+        [-3.77, -6.68, -2.89],  # warping
+        [-0.31, -1.24, 1.04],  # gap
+        [-1.43, -1.45, -1.12],  # gap_in_noise
+        [1.27, 0.35, 1.23],  # ahead
+        [0.82, 0.50, 0.82],  # lead
         [3.30, 3.30, 3.30],  # throat
-        [-1.84, 0.06, -7.73],  # constant
+        [-1.11, 0.90, -7.61],  # constant
     ]
 )
 
@@ -78,7 +76,7 @@ def evidence_for(
     heard, speech = review.heard[frames], review.speech[index, frames]
     predicted, share = np.log(speech + noise), speech / (speech + noise) + 1e-4
     both = cepstra(np.stack([heard, predicted]), CEPSTRA) * np.sqrt(np.arange(CEPSTRA))  # (2, frame, cepstrum)
-    audibility, lack_of_rivals = np.log(share.mean()), min(2 / words, 1)
+    audibility = np.log(share.mean())
     return Evidence(
         advantage=np.arcsinh(review.advantages[index, frames].sum() / 5),
         advantage_per_frame=-path.cost / count,
@@ -89,9 +87,8 @@ def evidence_for(
         warping=review.warps[index].sum() / count,
         gap=candidate.gap,
         gap_in_noise=-audibility * candidate.gap,
-        ahead=candidate.ahead * (1 - lack_of_rivals),
+        ahead=candidate.ahead * max(1 - 2 / words, 0),
         lead=np.log1p(np.clip(lead, 0, CLEAR_LEAD)),
-        lack_of_rivals=lack_of_rivals,
         throat=throat,
     )
 
