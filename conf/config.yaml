@@ -38,6 +38,15 @@ segment:  # stage 1: speech periods. The enrolment is cut by the same settings
 # A change under `bank` reruns stage 3 and after, under `dominance` stage 4, and under `decode` stage 5. A block with
 # `like: OTHER` is a variant: it inherits whatever it does not change.
 recognisers:
+  adaptive:  # the default: templates combined with the noise found in the recording itself
+    bank:
+      templates_per_word: 12  # more takes than this are averaged in groups. The average of all is added to them
+    decode:
+      gains_db: [-6, 0]  # the levels at which the first pass tries each template, against the loudest speech nearby
+      noise_classes: 2  # spectra that stand for the noise, from its quieter to its louder moments
+      shortlist: 6  # templates that the second pass fits and judges, for each word
+      look_ahead_s: 0.3  # live: the sound that must follow a word before it is given out
+
   dtw:  # cepstral DP, the baseline of `prefest`
     bank:
       cepstra: 16  # MFCCs a frame, counting c0

@@ -24,10 +24,7 @@ Config = Mapping[str, Any]
 
 @cache
 def defaults() -> Config:
-    config: dict[str, Any] = {}
-    for path in [WORKFLOW / "conf/config.yaml", *sorted((WORKFLOW / "conf/drafts").glob("*.yaml"))]:
-        config = merged(config, parse(path.read_text(encoding="utf-8"), str(path)))
-    return config
+    return read_config(WORKFLOW / "conf" / "config.yaml")
 
 
 def merged(base: Config, changes: Config) -> dict[str, Any]:
