@@ -12,7 +12,7 @@ from dinword.config import defaults, merged
 from dinword.enrolment.takes import Enrolment
 from dinword.scoring import accuracy
 from dinword.systems.registry import build_system
-from local.hmm_papers import table
+from local.papers import table
 
 NEVER = 1e6  # as a cost or a precision
 

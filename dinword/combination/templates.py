@@ -44,7 +44,13 @@ class Templates:
         return Templates(self.spectra[states], self.voicing[states], lengths, self.words[templates])
 
     def repeated(self, times: int) -> "Templates":
-        return self.chosen(np.arange(times * len(self.lengths)) % len(self.lengths))
+        if times not in self._repeats:
+            self._repeats[times] = self.chosen(np.arange(times * len(self.lengths)) % len(self.lengths))
+        return self._repeats[times]
+
+    @cached_property
+    def _repeats(self) -> dict[int, "Templates"]:
+        return {}
 
     def neighbours(self, reach: int) -> tuple[Ints, Ints]:
         """(state,) each: the states `reach` before and after it, as far as its template goes."""

@@ -98,10 +98,9 @@ class Window:
         if voicing is not None and voicing[start:stop].sum() < LEAST_VOICING:  # a bystander's, or noise
             return Match(word, start, stop, 0.0, scores, found, winner)
         evidence = evidence_for(found, winner, candidates[winner], lead, len(self._allowed), throat=voicing is not None)
-        doubt = math.exp(min(lead, 0))  # the lead is negative where a word that is not allowed fits better
-        return Match(
-            word, start, stop, doubt * confidence(evidence, self._search.source_of(word)), scores, found, winner
-        )
+        sureness = confidence(evidence, self._search.source_of(word))
+        sureness *= math.exp(min(lead, 0))  # the lead is negative where a word that is not allowed fits better
+        return Match(word, start, stop, sureness, scores, found, winner)
 
     def _ranked(self, found: Review) -> tuple[int, float, dict[int, float]]:
         """The best candidate of the best allowed word, that word's lead over all others, and the allowed words' scores.

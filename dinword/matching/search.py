@@ -7,6 +7,7 @@ charged once, and scores compare across chains of any length.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -102,19 +103,22 @@ class Trellis:
         """The pass that is in `state` at `row`, followed back to where it left the filler."""
         chain = int(self.chains.chain_of[state])
         first, warp_cost = int(self.chains.firsts[chain]), self.chains.warp_cost
-        total, moved, filler, entry = self.totals.item, self.moved.item, self.filler.item, self.chains.entry.item
-        cost, states = total(row, state) + self.chains.exit.item(state), []
+        # Memory views give plain floats, several times faster than arrays do.
+        totals, moved, filler, entry = self.totals.data, self.moved.data, self.filler.data, self.chains.entry.data
+        total: float = totals[row, state]
+        cost, states = total + self.chains.exit.item(state), []
         while True:
-            if total(row, state) < moved(row, state):
+            if total < moved[row, state]:
                 states.append(state)
                 row -= 1
             states.append(state)
             row -= 1
-            step = total(row, state - 1) if state > first else np.inf
-            skip = total(row, state - 2) + warp_cost if state > first + 1 else np.inf
-            if filler(row) + entry(state) <= min(step, skip):
-                return Path(chain, row, np.array(states[::-1]) - first, cost - filler(row))
-            state -= 1 if step <= skip else 2
+            entering = filler[row] + entry[state]
+            step = totals[row, state - 1] if state > first else inf
+            skip = totals[row, state - 2] if state > first + 1 else inf
+            if entering <= step and entering <= skip + warp_cost:
+                return Path(chain, row, np.array(states[::-1]) - first, cost - filler[row])
+            state, total = (state - 1, step) if step <= skip + warp_cost else (state - 2, skip)
 
 
 def search(costs: Floats, chains: Chains, *, loop: bool) -> Trellis:

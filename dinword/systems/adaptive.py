@@ -130,16 +130,13 @@ class Adaptive(System[Settings, Model]):
         match = Window(frames, self._search(model, templates, borrowed, Task("word", 0, {}))).only_word()
         review, path = match.review, match.review.paths[match.candidate]
         costs = review.frame_costs[path.start : path.stop, review.templates.chains.chain_of == path.chain]
-        return Explanation(
-            "cost", costs, np.column_stack([np.arange(len(costs)), path.states]), start_s + _seconds(match.start)
-        )
+        cells = np.column_stack([np.arange(len(costs)), path.states])
+        return Explanation("cost", costs, cells, start_s + _seconds(match.start))
 
     def _search(self, model: Model, templates: Templates, borrowed: Bools, task: Task) -> Search:
-        decode = self.settings.decode
+        decode, log_prior = self.settings.decode, task.log_prior(model.vocabulary)
         gains = 10 ** (np.array(decode.gains_db, np.float32) / 10)
-        return Search(
-            templates, borrowed, task.log_prior(model.vocabulary), gains, decode.noise_classes, decode.shortlist
-        )
+        return Search(templates, borrowed, log_prior, gains, decode.noise_classes, decode.shortlist)
 
 
 def _all_words(model: Model, utterance: Utterance, search: Callable[[Task], Search], task: Task) -> list[Word]:
