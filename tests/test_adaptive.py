@@ -231,3 +231,9 @@ def test_real_digits_from_one_take_at_0_db(real_audio):
         sound = mixing.with_steady(mixing.padded(digit(speaker, number, 11), 0.5, 0.5), factory, 0, rng)
         found.append(heard(model, sound, WORD, speaker))
     assert accuracy([(str(number),) for _, number in words], found) >= 85
+
+
+@pytest.mark.xfail(strict=True, reason="a target that is still missed")
+def test_the_default_threshold_rejects_85_per_cent_of_strangers_with_only_two_enrolled():
+    model = trained(("", word, say(word)) for word in ("nara", "gifu"))
+    assert len(heard(model, noisy(air(recording(vocabulary(20), take=1)[0]), 10))) <= 3
