@@ -12,6 +12,7 @@ import numpy as np
 
 from dinword import chain, scoring
 from dinword.config import defaults
+from dinword.errors import quietly
 from dinword.speech import Word
 
 RATE = 16000  # of its acoustic model
@@ -21,7 +22,8 @@ def measure(directory: Path, vocabulary: Sequence[str]) -> tuple[float, float]:
     """Its word accuracy, and its CPU seconds without start-up, reading or resampling."""
     from pocketsphinx import Decoder
 
-    test = chain.load_set(directory, defaults(), RATE)
+    with quietly():  # it would warn of every file at a lower rate
+        test = chain.load_set(directory, defaults(), RATE)
     decoder = Decoder(samprate=RATE, lm=None, loglevel="FATAL")
     decoder.add_jsgf_string("words", f"#JSGF V1.0; grammar words; public <word> = {' | '.join(vocabulary)};")
     decoder.activate_search("words")
