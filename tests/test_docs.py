@@ -3,13 +3,13 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-from material import CHECKOUT, RATE, pcm, spoken, write_audio, write_corpus
+from material import CHECKOUT, RATE, command, pcm, spoken, write_audio, write_corpus
 
 from local import synthesis
 
@@ -28,9 +28,10 @@ def test_the_commands_of_the_readme_print_what_it_shows(tmp_path):
     shift = shift + 0.3 * shift.std() / synthesis.LEVEL * synthesis.noise("fan", len(shift) / RATE, RATE)
     write_audio(tmp_path / "shift.wav", shift)
     (tmp_path / "microphone").write_bytes(pcm(shift))
-    (tmp_path / "arecord").write_text("#!/bin/sh\ncat microphone\n")
-    (tmp_path / "arecord").chmod(0o755)
-    env = os.environ | {"PATH": os.pathsep.join([str(tmp_path), str(Path(sys.executable).parent), os.defpath])}
+    for name, code in (("arecord", "cat microphone"), ("dinword", shlex.join(command()) + ' "$@"')):
+        (tmp_path / name).write_text(f"#!/bin/sh\n{code}\n")
+        (tmp_path / name).chmod(0o755)
+    env = os.environ | {"PATH": os.pathsep.join([str(tmp_path), os.defpath])}
 
     steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", "".join(blocks("README.md", "console")), re.MULTILINE)
     assert len(steps) == 3
