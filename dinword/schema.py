@@ -48,25 +48,29 @@ class Labels:
     snr_db: Number | None
 
 
+_TOP_LEVEL = (Run, Labels, Reading, Task)
+_KEYS = ("segment", "recognisers", *(key for schema in _TOP_LEVEL for key in typing.get_type_hints(schema)))
+
+
 def segment_settings(config: Config) -> SegmentSettings:
-    return typed(SegmentSettings, config["segment"], "segment")
+    return typed(SegmentSettings, config.get("segment", {}), "segment")
 
 
 def validate(config: Config) -> None:
     """Raise every fault of a config that is the defaults with a user's changes."""
-    version = str(config["format_version"])
+    version = str(config.get("format_version"))
     if version.isdecimal() and int(version) > FORMAT_VERSION:
         raise DinwordError(f"config key 'format_version': {version} belongs to a newer release. Upgrade dinword")
-    faults = Faults(unknown("config key", str(key), defaults()) for key in config if key not in defaults())
-    for schema in (Run, Labels, Reading, Task):
+    faults = Faults(unknown("config key", str(key), _KEYS) for key in config if key not in _KEYS)
+    for schema in _TOP_LEVEL:
         with faults.gather():
             picked(schema, config)
     with faults.gather():
         segment_settings(config)
-    if not isinstance(config["recognisers"], Mapping):
+    if not isinstance(config.get("recognisers"), Mapping):
         raise DinwordError(*faults, "config key 'recognisers': expected a block of settings")
     for name, block in config["recognisers"].items():
-        if block != defaults()["recognisers"].get(name):
+        if block != defaults().get("recognisers", {}).get(name):  # the others wait until used, for a quick start
             with faults.gather():
                 build_system(name, config)
     faults.raise_any()

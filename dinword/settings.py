@@ -76,7 +76,7 @@ def typed(schema: type[T], values: Mapping[str, Any], key: str = "") -> T:
 
 def picked(schema: type[T], config: Mapping[str, Any]) -> T:
     """The top-level keys of `config` that `schema` names, as an instance of it."""
-    return typed(schema, {name: config[name] for name in _hints(schema)})
+    return typed(schema, {name: config[name] for name in _hints(schema) if name in config})
 
 
 def _convert(hint: Any, value: Any, key: str, faults: Faults) -> Any:

@@ -6,10 +6,9 @@ import re
 import shlex
 import shutil
 import subprocess
-import sys
 
 import pytest
-from material import CHECKOUT, RATE, command, pcm, spoken, write_audio, write_corpus
+from material import CHECKOUT, RATE, command, pcm, run_dinword, spoken, write_audio, write_corpus
 
 from local import synthesis
 
@@ -43,7 +42,7 @@ def test_the_commands_of_the_readme_print_what_it_shows(tmp_path):
             assert done.stderr + done.stdout == shown
 
 
-def test_a_recogniser_takes_one_file_and_one_block(tmp_path):
+def test_a_recogniser_takes_one_file_and_one_block_in_which_a_slip_is_named(tmp_path):
     for name in ("dinword", "stages", "conf", "local"):
         shutil.copytree(CHECKOUT / name, tmp_path / name)
     shutil.copy(CHECKOUT / "Snakefile", tmp_path)
@@ -51,9 +50,17 @@ def test_a_recogniser_takes_one_file_and_one_block(tmp_path):
     with (tmp_path / "conf/config.yaml").open("a") as config:
         config.write(blocks("docs/systems.md", "yaml")[1])
     write_corpus(tmp_path / "data/c")
-    run = [sys.executable, "-m", "dinword", "run", "-j2", "--config", "systems=[toy]"]
-    subprocess.run(run, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)}, check=True)
+    run = ["run", "-j2", "--config", "systems=[toy]"]
+    env = os.environ | {"PYTHONPATH": str(tmp_path)}
+    run_dinword(*run, cwd=tmp_path, env=env)
     assert (tmp_path / "exp/c/toy/decode_test/wer").read_text().startswith("%WER 0.00 [ 0 / 4")
+
+    config = tmp_path / "conf/config.yaml"
+    sound = config.read_text()
+    for key, slip in (("bands", "bnads"), ("grammar", "gramar")):
+        config.write_text(sound.replace(f"{key}: ", f"{slip}: "))
+        _, err = run_dinword(*run, status=1, cwd=tmp_path, env=env)
+        assert re.search(f"unknown config key '.*{slip}'; the nearest is '.*{key}'", err)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

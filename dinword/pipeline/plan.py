@@ -126,7 +126,7 @@ class Plan:
             self.notes.append(f"'{system}' is left out on '{corpus}', whose config does not define it")
             return False
         has_noise = directory == DEMO or (directory / "noise").is_dir()
-        if not has_noise and self.system(directory / "train", system).needs_noise:
+        if self.system(directory / "train", system).needs_noise and not has_noise:
             self.notes.append(
                 f"'{system}' is left out on '{corpus}': it learns from recordings of the noise, and there is no "
                 f"{directory / 'noise'}. List some in {directory / 'noise' / 'wav.scp'}"
