@@ -45,7 +45,7 @@ recognisers:
       gains_db: [-6, 0]  # the levels at which the first pass tries each template, against the loudest speech nearby
       noise_classes: 2  # spectra that stand for the noise, from its quieter to its louder moments
       shortlist: 6  # templates that the second pass fits and judges, for each word
-      look_ahead_s: 0.3  # live: the sound that must follow a word before it is given out
+      look_ahead_s: 0.28  # live: the sound that must follow a word before it is given out
 
   dtw:  # cepstral DP, the baseline of `prefest`
     bank:

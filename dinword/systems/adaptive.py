@@ -24,7 +24,7 @@ from dinword.settings import Count, Task
 from dinword.speech import Period, Sound, Utterance, Word
 from dinword.systems.base import Explanation, System
 
-LIVE_STEP_S = 0.1
+LIVE_STEP_S = 0.06
 RECORDED_STEP_S, RECORDED_LOOK_AHEAD_S = 3.0, 1.0
 MARGIN_S = 0.6  # of noise, on each side of a period
 ANYONE = -1  # the owner of the templates that are made from all speakers' takes
