@@ -4,6 +4,15 @@
 checkout=$(cd -- "$(dirname -- "${BASH_SOURCE[0]}")" && pwd)
 python=$checkout/.venv/bin/python
 
+# One of Snakemake's dependencies has no wheel, and setuptools takes braces and dollar signs in a path for variables.
+build_under_a_plain_name() {
+    local plain
+    plain=$(mktemp -d)
+    ln -s "$checkout/.venv" "$plain/venv"
+    "$plain/venv/bin/python" -m pip install -q --disable-pip-version-check --no-deps "$1"
+    rm -r "$plain"
+}
+
 install_dinword() {
     local stamp=$checkout/.venv/installed-${1:-base} wanted
     wanted=$({ echo "$checkout"; cat "$checkout/pyproject.toml" "$checkout/conf/versions.txt"; } | cksum)
@@ -16,6 +25,9 @@ install_dinword() {
     fi
     echo "Installing into $checkout/.venv; this takes a minute or two, once." >&2
     "${PYTHON:-python3}" -m venv "$checkout/.venv"
+    if [[ $checkout == *[{}\$]* ]]; then
+        build_under_a_plain_name connection_pool
+    fi
     (cd -- "$checkout" && "$python" -m pip install -q --disable-pip-version-check -c conf/versions.txt -e ".${1:+[$1]}")
     "$python" -m compileall -q "$checkout/dinword"  # every job starts Python anew, and it may be told to cache nothing
     echo "$wanted" >"$stamp"
