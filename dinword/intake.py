@@ -205,5 +205,6 @@ def _is_clipped(block: Floats) -> bool:
     """Whether many samples of a channel sit at its very peak. Coarse steps do that too, but only at a low level."""
     magnitudes = np.abs(block.T, order="C")
     peaks = magnitudes.max(axis=1, keepdims=True)
-    at_peak = (magnitudes >= peaks * 0.9999).sum(axis=1)
-    return bool(((at_peak >= 8) & (peaks[:, 0] >= 0.25)).any())
+    at_peak = magnitudes >= peaks * 0.9999
+    flattened = (at_peak[:, 1:] & at_peak[:, :-1]).any(axis=1)  # words brought to one peak touch it singly
+    return bool(((at_peak.sum(axis=1) >= 8) & flattened & (peaks[:, 0] >= 0.25)).any())

@@ -153,6 +153,11 @@ def test_warnings(tmp_path, caplog, samples, kind, words):
     assert len(recogniser().recognise(path, grammar="word")) == bool(words)
 
 
+def test_many_words_brought_to_one_peak_are_not_clipped(caplog):
+    assert names(recogniser().recognise(np.tile(2 * AIR, 9), rate=RATE)) == SAID * 9
+    assert warnings(caplog) == []
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
