@@ -10,8 +10,9 @@ from dinword.combination.hearing import Ear, Frames
 from dinword.combination.mismatch import mismatch
 from dinword.combination.noise import Noise, noise_floor, noise_of, quiet_frames
 from dinword.combination.scene import scene_of
-from dinword.combination.spectra import level_of, slopes, smoothed
+from dinword.combination.spectra import level_of, slopes
 from dinword.combination.templates import gathered, template_of
+from dinword.dsp.frames import smoothed
 from local.synthesis import recording
 
 BANDS = 32

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dinword.arrays import Bools, Floats
-from dinword.combination.spectra import smoothed
+from dinword.dsp.frames import smoothed
 
 LASTING_FRAMES = 120  # a sound that holds up for longer than this is noise
 QUIET_SHARE = 0.5  # at most, of all frames

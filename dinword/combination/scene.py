@@ -7,9 +7,9 @@ import numpy as np
 from dinword.arrays import Bools, Floats
 from dinword.combination.hearing import Frames
 from dinword.combination.noise import noise_classes, quiet_frames
-from dinword.combination.spectra import band_count, running_max, smoothed, stretch_levels
+from dinword.combination.spectra import band_count, running_max, stretch_levels
 from dinword.combination.voicing import throat_voicing
-from dinword.dsp.frames import TINY
+from dinword.dsp.frames import TINY, smoothed
 from dinword.dsp.mel import band_edges_hz
 
 SILENCE = 1e-9  # of the mean power: stands in for digital silence

@@ -15,12 +15,6 @@ def band_count(rate: int) -> int:
     return 32 if rate <= 8000 else 40
 
 
-def smoothed(values: Floats, reach: int = 1) -> Floats:
-    """The mean along axis 0 over `reach` frames each side; the end frames repeat."""
-    size, padded = 2 * reach + 1, np.concatenate([values[:1]] * reach + [values] + [values[-1:]] * reach)
-    return sum((padded[lag : lag + len(values)] for lag in range(1, size)), padded[: len(values)]) / size
-
-
 def slopes(values: Floats, reach: int) -> Floats:
     """(..., frame, feature): the change from `reach` frames before each to as many after; the end frames repeat."""
     padded = np.concatenate([values[..., :1, :]] * reach + [values] + [values[..., -1:, :]] * reach, axis=-2)

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from dinword.arrays import Floats, Ints
-from dinword.combination.spectra import COARSE, level_of, smoothed
+from dinword.combination.spectra import COARSE, level_of
 from dinword.combination.voicing import template_voicing
-from dinword.dsp.frames import TINY
+from dinword.dsp.frames import TINY, smoothed
+from dinword.dsp.trimming import loud_span
 from dinword.matching.search import Chains, Path
 
-RANGE_DB = 30.0  # a word's ends are trimmed to this far below its peak
 EDGE_COST = 1.5  # of missing a frame at either end that is as loud as the word
 WARP_COST = 0.5
 
@@ -74,7 +74,5 @@ def gathered(templates: Sequence[Floats], words: Sequence[int]) -> Templates:
 def template_of(spectra: Floats) -> Floats:
     """A take's (frame, band) mel spectra, smoothed, trimmed and at unit level."""
     spectra = smoothed(spectra) + TINY
-    power = spectra.sum(axis=1)
-    loud = np.flatnonzero(power >= power.max() * 10 ** (-RANGE_DB / 10))
-    kept = spectra[loud[0] : loud[-1] + 1]
+    kept = spectra[loud_span(spectra.sum(axis=1))]
     return kept / level_of(kept)

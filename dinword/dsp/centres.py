@@ -7,11 +7,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dinword.arrays import Bools, Floats, Ints
 from dinword.dsp import mfcc
-from dinword.dsp.frames import FRAME_S, TINY, decibels, hop_size
+from dinword.dsp.frames import FRAME_S, TINY, decibels, hop_size, smoothed
 from dinword.dsp.front_ends import filtered_features
-from dinword.dsp.suppression import noise_spectrum, smoothed, wiener_filtered
+from dinword.dsp.suppression import noise_spectrum, wiener_filtered
 
-SMOOTHING_FRAMES = 5
+REACH_FRAMES = 2  # of the smoothing, on each side
 NEAREST_PEAKS_FRAMES = 10  # maxima closer than this are one
 LEAST_ENERGY_DB = -12.0  # against the utterance's level
 ENERGY_DROP_DB = 5.0
@@ -41,9 +41,9 @@ def contours_of(samples: Floats, rate: int) -> Contours:
     spectra, noise = mfcc.levelled(wiener_filtered(noisy)), noise_spectrum(noisy).sum()
     return Contours(
         filtered_features(spectra, rate),
-        energy_db=decibels(smoothed(spectra.sum(axis=1), SMOOTHING_FRAMES)),
-        correlation=smoothed(period_correlation(samples, pitch_periods(spectra, rate), rate), SMOOTHING_FRAMES),
-        snr_db=decibels(np.maximum(smoothed(noisy.sum(axis=1), SMOOTHING_FRAMES) / noise - 1, 0)),
+        energy_db=decibels(smoothed(spectra.sum(axis=1), REACH_FRAMES)),
+        correlation=smoothed(period_correlation(samples, pitch_periods(spectra, rate), rate), REACH_FRAMES),
+        snr_db=decibels(np.maximum(smoothed(noisy.sum(axis=1), REACH_FRAMES) / noise - 1, 0)),
     )
 
 

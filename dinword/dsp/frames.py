@@ -45,6 +45,12 @@ def pre_emphasise(samples: Floats, coefficient: float) -> Floats:
     return samples - np.float32(coefficient) * np.concatenate([samples[:1], samples[:-1]])
 
 
+def smoothed(values: Floats, reach: int = 1) -> Floats:
+    """The mean along axis 0 over `reach` frames each side; the end frames repeat."""
+    size, padded = 2 * reach + 1, np.concatenate([values[:1]] * reach + [values] + [values[-1:]] * reach)
+    return sum((padded[lag : lag + len(values)] for lag in range(1, size)), padded[: len(values)]) / size
+
+
 def decibels(power: Floats | float) -> Floats:
     return 10 * np.log10(np.asarray(power) + TINY)
 

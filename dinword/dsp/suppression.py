@@ -3,10 +3,10 @@
 import numpy as np
 
 from dinword.arrays import Floats, Ints
-from dinword.dsp.frames import TINY, decibels
+from dinword.dsp.frames import TINY, decibels, smoothed
 
 QUIET_SHARE = 0.15
-QUIET_RUN_FRAMES = 9  # long enough that a lull in babble is not taken for its level
+QUIET_REACH_FRAMES = 4  # on each side: long enough that a lull in babble is not taken for its level
 OVERSUBTRACTION = {0.0: 2.5, 20.0: 1.0}  # by the bin's SNR in dB, with a straight line between
 SUBTRACTION_FLOOR = 0.05  # of the noisy power
 WIENER_MEMORY = 0.9
@@ -15,7 +15,7 @@ WIENER_FLOOR = 0.03  # of the noisy power
 
 def quiet_frames(frame_power: Floats) -> Ints:
     """The indices of the frames that are taken to hold noise alone."""
-    surroundings = smoothed(frame_power, QUIET_RUN_FRAMES)
+    surroundings = smoothed(frame_power, QUIET_REACH_FRAMES)
     return np.argsort(surroundings, kind="stable")[: max(1, round(QUIET_SHARE * len(frame_power)))]
 
 
@@ -24,16 +24,10 @@ def noise_spectrum(spectra: Floats) -> Floats:
     return spectra[quiet_frames(spectra.sum(axis=1))].mean(axis=0) + TINY
 
 
-def smoothed(values: Floats, width: int) -> Floats:
-    """The moving mean over an odd number of frames along axis 0; the end frames repeat."""
-    reach = [(width // 2, width // 2)] + [(0, 0)] * (values.ndim - 1)
-    return np.lib.stride_tricks.sliding_window_view(np.pad(values, reach, "edge"), width, axis=0).mean(axis=-1)
-
-
 def subtract_nonlinearly(spectra: Floats) -> Floats:
     """Non-linear spectral subtraction: the lower a bin's SNR, the more times the noise is taken from it."""
     noise = noise_spectrum(spectra)
-    times = np.interp(decibels(smoothed(spectra, 3) / noise), list(OVERSUBTRACTION), list(OVERSUBTRACTION.values()))
+    times = np.interp(decibels(smoothed(spectra) / noise), list(OVERSUBTRACTION), list(OVERSUBTRACTION.values()))
     return np.maximum(spectra - times * noise, SUBTRACTION_FLOOR * spectra)
 
 

@@ -16,11 +16,14 @@ def standardised(samples: Floats, rate: int) -> Floats:
     return np.pad(scaled, (0, max(round(FRAME_S * rate) - len(samples), 0))).astype(np.float32)
 
 
-def loud_frames(samples: Floats, rate: int) -> slice:
-    """From the first frame within WORD_RANGE_DB of the loudest to the last."""
-    power = frame_power(standardised(samples, rate), rate)
+def loud_span(power: Floats) -> slice:
+    """From the first frame whose (frame,) `power` is within WORD_RANGE_DB of the loudest to the last."""
     loud = np.flatnonzero(power >= power.max() * 10 ** (-WORD_RANGE_DB / 10))
     return slice(int(loud[0]), int(loud[-1]) + 1)
+
+
+def loud_frames(samples: Floats, rate: int) -> slice:
+    return loud_span(frame_power(standardised(samples, rate), rate))
 
 
 def trimmed(signal: Signal, period: Period) -> Period:

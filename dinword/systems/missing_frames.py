@@ -13,16 +13,16 @@ import numpy as np
 
 from dinword.arrays import Floats
 from dinword.dsp import mfcc
-from dinword.dsp.frames import TINY, decibels
+from dinword.dsp.frames import TINY, decibels, smoothed
 from dinword.dsp.levels import active_power
-from dinword.dsp.suppression import noise_spectrum, smoothed
+from dinword.dsp.suppression import noise_spectrum
 from dinword.enrolment.takes import Enrolment
 from dinword.hmm.training import MixtureSettings
 from dinword.settings import NonNegative, Number
 from dinword.systems.word_hmms import SearchSettings, Stretch, ViterbiSystem, WordHmms, train_words
 
 LEAST_SPEECH = 0.1  # of the noisy level: where noise seems to be all there is, it was overestimated
-ENERGY_FRAMES = 7  # energies are averaged over these, or a flicker of babble is heard as a word
+ENERGY_REACH_FRAMES = 3  # energies are averaged this far each side, or a flicker of babble is heard as a word
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def measure(samples: Floats, rate: int) -> Measured:
 
 def floored_features(spectra: Floats, energy: Floats, threshold_db: float, rate: int) -> Floats:
     """Features in which each frame whose `energy` is under the threshold has the silence floor for its spectrum."""
-    reliable = decibels(np.maximum(smoothed(energy, ENERGY_FRAMES), 0)) >= threshold_db
+    reliable = decibels(np.maximum(smoothed(energy, ENERGY_REACH_FRAMES), 0)) >= threshold_db
     return mfcc.with_deltas(mfcc.mfccs(spectra * reliable[:, None], rate), 1)
 
 
