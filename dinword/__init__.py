@@ -7,9 +7,9 @@
 The names below are the public API. The modules inside the package may change from release to release.
 """
 
-from dinword.errors import DinwordError
-from dinword.listener import Listener
-from dinword.recogniser import Recogniser, enrol, load
-from dinword.speech import Word
+from dinword.api.listener import Listener
+from dinword.api.recogniser import Recogniser, enrol, load
+from dinword.core.errors import DinwordError
+from dinword.core.speech import Word
 
 __all__ = ["DinwordError", "Listener", "Recogniser", "Word", "enrol", "load"]

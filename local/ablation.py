@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
-from dinword import chain
-from dinword.config import defaults, merged
-from dinword.enrolment.takes import Enrolment
+from dinword.chain import steps
+from dinword.config.loading import defaults, merged
+from dinword.core.takes import Enrolment
 from dinword.scoring import accuracy
 from dinword.systems.registry import build_system
 from local.papers import table
@@ -20,7 +20,7 @@ NEVER = 1e6  # as a cost or a precision
 class Variant(NamedTuple):
     label: str
     settings: Mapping[str, Any]  # under `decode`
-    constants: Mapping[str, Any]  # in dinword.combination, for what no user would want to switch off
+    constants: Mapping[str, Any]  # in dinword.adaptive, for what no user would want to switch off
 
 
 VARIANTS = (
@@ -33,20 +33,20 @@ VARIANTS = (
     Variant("a variance for each cell", {}, {"mismatch._variance": lambda *_: 1.5}),
     Variant("the charge for missing energy", {}, {"mismatch.MISSING_CHARGE": 0.0}),
     Variant("the credit for audible speech", {}, {"mismatch.SPEECH_CREDIT": 0.0}),
-    Variant("fitting the channel", {}, {"fitting.CHANNEL_PRECISIONS": (NEVER,) * 4}),
-    Variant("fitting the noise", {}, {"fitting.NOISE_PRECISION": NEVER}),
+    Variant("fitting the channel", {}, {"adaptation.CHANNEL_PRECISIONS": (NEVER,) * 4}),
+    Variant("fitting the noise", {}, {"adaptation.NOISE_PRECISION": NEVER}),
     Variant("loose ends", {}, {"templates.EDGE_COST": 100.0}),
 )
 
 
 class Corpus(NamedTuple):
     enrolment: Enrolment
-    tests: list[chain.LoadedSet]
+    tests: list[steps.LoadedSet]
 
 
 def load_corpus(directory: Path, sets: Sequence[str]) -> Corpus:
-    enrolment = chain.enrol_dir(directory / "train", defaults())
-    return Corpus(enrolment, [chain.load_set(directory / name, defaults(), enrolment.rate) for name in sets])
+    enrolment = steps.enrol_dir(directory / "train", defaults())
+    return Corpus(enrolment, [steps.load_set(directory / name, defaults(), enrolment.rate) for name in sets])
 
 
 def accuracies(variant: Variant, corpus: Corpus) -> list[float]:
@@ -54,9 +54,9 @@ def accuracies(variant: Variant, corpus: Corpus) -> list[float]:
     system = build_system("adaptive", merged(defaults(), {"recognisers": {"adaptive": {"decode": variant.settings}}}))
     with ExitStack() as stack:
         for name, value in variant.constants.items():
-            stack.enter_context(patch(f"dinword.combination.{name}", value))
+            stack.enter_context(patch(f"dinword.adaptive.{name}", value))
         model = system.train(corpus.enrolment, [])
-        return [accuracy(test.texts, chain.decode(system, model, test.utterances, test.task)) for test in corpus.tests]
+        return [accuracy(test.texts, steps.decode(system, model, test.utterances, test.task)) for test in corpus.tests]
 
 
 def main() -> None:

@@ -14,15 +14,15 @@ from pathlib import Path
 
 import numpy as np
 
-from dinword.arrays import Floats
-from dinword.config import defaults, read_config
+from dinword.audio.recordings import OpenRecording, opened_entries
+from dinword.chain.validate_config import for_directory
+from dinword.config.loading import defaults, read_config
+from dinword.config.settings import Reading, picked
+from dinword.core.arrays import Floats
+from dinword.core.errors import DinwordError, Faults
+from dinword.core.speech import Sound
 from dinword.corpus.datadir import Entry, Recording, read_data_dir, write_data_dir
 from dinword.corpus.folder import AUDIO_SUFFIXES
-from dinword.errors import DinwordError, Faults
-from dinword.intake import OpenRecording, opened_entries
-from dinword.schema import for_directory
-from dinword.settings import Reading, picked
-from dinword.speech import Sound
 from local import mixing, recipes
 
 SHIFTS_S = (-0.36, 0.0, 0.36)  # a sudden noise falls before the word's centre, on it, or after it

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from dinword.core.speech import Sound
 from dinword.corpus.datadir import Entry, Recording, write_data_dir
-from dinword.speech import Sound
 from local import mixing, synthesis
 from local.recipes import run, write_config
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
+from dinword.core.speech import Sound
 from dinword.dsp.levels import active_power
-from dinword.speech import Sound
 
 PEAK = 0.9
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword import chain
-from dinword.arrays import Floats
-from dinword.errors import DinwordError
-from dinword.speech import Utterance, Word
+from dinword.chain import steps
+from dinword.core.arrays import Floats
+from dinword.core.errors import DinwordError
+from dinword.core.speech import Utterance, Word
 from local import mixing
 from local.add_noise import open_noises
 from local.papers import Experiment, load_experiment, parse_arguments, table, write_tables
@@ -57,7 +57,7 @@ def conditions(experiment: Experiment, noises: dict[str, Floats]) -> dict[str, l
 def dominance_figures(experiment: Experiment, unvoiced: str, sets: Sequence[list[Utterance]]) -> list[Figures]:
     system = experiment.system("prefest", bank={"unvoiced": unvoiced})
     model = system.train(experiment.enrolment, [])
-    return [figures(experiment.texts, chain.decode(system, model, each, experiment.task)) for each in sets]
+    return [figures(experiment.texts, steps.decode(system, model, each, experiment.task)) for each in sets]
 
 
 def tables(experiment: Experiment, noises: dict[str, Floats]) -> list[str]:

@@ -6,13 +6,13 @@ voiced or not by WORLD's analysis of the clean utterance.
 
 from collections.abc import Sequence
 
-from dinword.arrays import Floats, Ints
-from dinword.dsp.centres import contours_of, runs, voiced_centres
+from dinword.core.arrays import Floats, Ints
+from dinword.core.speech import Sound, Utterance
 from dinword.dsp.envelopes import analyse
 from dinword.dsp.frames import frame_power
-from dinword.dsp.mfcc import loud_frames
+from dinword.hmm.centres import contours_of, runs, voiced_centres
+from dinword.hmm.mfcc import loud_frames
 from dinword.hmm.vowels import VowelModel
-from dinword.speech import Sound, Utterance
 from local import recipes
 from local.add_noise import open_noises
 from local.papers import Experiment, load_experiment, parse_arguments, table, write_tables

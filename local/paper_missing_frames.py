@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
+from dinword.core.speech import Sound, Utterance
 from dinword.dsp.frames import TINY
 from dinword.dsp.levels import active_power
-from dinword.dsp.mfcc import spectra_of
-from dinword.speech import Sound, Utterance
+from dinword.hmm.mfcc import spectra_of
 from dinword.systems.missing_frames import Measured, MissingFrames, Settings
 from dinword.systems.word_hmms import Stretch, ViterbiSystem, stretches_of
 from local import recipes

@@ -5,9 +5,9 @@ The noise HMM is trained on the corpus's `noise` dir, and tested on the noises g
 
 from collections.abc import Sequence
 
-from dinword import chain
-from dinword.arrays import Floats
-from dinword.speech import Utterance
+from dinword.chain import steps
+from dinword.core.arrays import Floats
+from dinword.core.speech import Utterance
 from local import mixing, recipes
 from local.add_noise import open_noises
 from local.papers import Experiment, load_experiment, parse_arguments, table, write_tables
@@ -54,7 +54,7 @@ def main() -> None:
     noises = open_noises(options.noises)
     experiment = load_experiment(options.clean, options.every)
     rate = experiment.enrolment.rate
-    known = chain.read_noises(options.clean.parent / "noise", experiment.config, rate)
+    known = steps.read_noises(options.clean.parent / "noise", experiment.config, rate)
     write_tables(options.out, experiment, tables(experiment, known, [noise(rate) for noise in noises]))
 
 

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from dinword import chain
-from dinword.arrays import Floats
-from dinword.config import Config, defaults, merged
-from dinword.dsp.endpoints import find_periods
-from dinword.dsp.resampling import resampled
-from dinword.enrolment.takes import Enrolment
-from dinword.errors import DinwordError
-from dinword.schema import for_directory, segment_settings
+from dinword.audio.resampling import resampled
+from dinword.chain import steps
+from dinword.chain.validate_config import for_directory, segment_settings
+from dinword.config.loading import Config, defaults, merged
+from dinword.config.settings import Task
+from dinword.core.arrays import Floats
+from dinword.core.errors import DinwordError
+from dinword.core.speech import Sound, Utterance
+from dinword.core.takes import Enrolment
 from dinword.scoring import accuracy
-from dinword.settings import Task
-from dinword.speech import Sound, Utterance
+from dinword.segmentation.endpoints import find_periods
 from dinword.systems.base import System
 from dinword.systems.registry import build_system
 from local import mixing
@@ -45,8 +45,8 @@ class Experiment:
         settings, utterances = segment_settings(self.config), []
         for number, (clean, speaker) in enumerate(zip(self.sounds, self.speakers, strict=True)):
             sound = mix(number, clean)
-            narrow = Sound(resampled(sound.air, sound.rate, chain.SEGMENTATION_HZ), chain.SEGMENTATION_HZ)
-            periods = () if chain.is_blank(narrow) else find_periods(narrow, settings, self.task.grammar == "word")
+            narrow = Sound(resampled(sound.air, sound.rate, steps.SEGMENTATION_HZ), steps.SEGMENTATION_HZ)
+            periods = () if steps.is_blank(narrow) else find_periods(narrow, settings, self.task.grammar == "word")
             utterances.append(Utterance(sound, periods, speaker))
         return utterances
 
@@ -57,7 +57,7 @@ class Experiment:
         )
 
     def accuracy(self, system: System[Any, Any], model: Any, utterances: Sequence[Utterance]) -> float:
-        return accuracy(self.texts, chain.decode(system, model, utterances, self.task))
+        return accuracy(self.texts, steps.decode(system, model, utterances, self.task))
 
 
 def parse_arguments(description: str | None, noise_help: str) -> argparse.Namespace:
@@ -75,8 +75,8 @@ def parse_arguments(description: str | None, noise_help: str) -> argparse.Namesp
 
 
 def load_experiment(clean: Path, every: int) -> Experiment:
-    enrolment = chain.enrol_dir(clean.parent / "train", defaults())
-    test = chain.load_set(clean, defaults(), enrolment.rate)
+    enrolment = steps.enrol_dir(clean.parent / "train", defaults())
+    test = steps.load_set(clean, defaults(), enrolment.rate)
     utterances, texts = test.utterances[::every], test.texts[::every]
     if not any(texts):
         raise DinwordError(f"{clean}: the experiment needs a `text` with some words in it")

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from dinword import chain
-from dinword.config import defaults, merged
+from dinword.chain import steps
+from dinword.config.loading import defaults, merged
+from dinword.core.speech import Sound, Word
 from dinword.report.media import heights, spectrogram_uri
-from dinword.speech import Sound, Word
 from dinword.systems.registry import build_system
 from local.demo import TAPE_SET, TAPE_SNR_DB, write_demo
 
@@ -24,9 +24,9 @@ def recognised_tape() -> tuple[Sound, list[Word]]:
         corpus = Path(scratch) / "demo"
         write_demo(corpus)
         system = build_system("adaptive", config)
-        model = system.train(chain.enrol_dir(corpus / "train", config), [])
-        tapes = chain.load_set(corpus / TAPE_SET, config)
-        (words,) = chain.decode(system, model, tapes.utterances[:1], tapes.task)
+        model = system.train(steps.enrol_dir(corpus / "train", config), [])
+        tapes = steps.load_set(corpus / TAPE_SET, config)
+        (words,) = steps.decode(system, model, tapes.utterances[:1], tapes.task)
         print("said: ", *tapes.texts[0])
         print("heard:", *(word.word for word in words))
         return tapes.utterances[0].signal.read(), words

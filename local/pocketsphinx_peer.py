@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from dinword import chain, scoring
-from dinword.config import defaults
-from dinword.errors import quietly
-from dinword.speech import Word
+from dinword import scoring
+from dinword.chain import steps
+from dinword.config.loading import defaults
+from dinword.core.errors import quietly
+from dinword.core.speech import Word
 
 RATE = 16000  # of its acoustic model
 
@@ -23,7 +24,7 @@ def measure(directory: Path, vocabulary: Sequence[str]) -> tuple[float, float]:
     from pocketsphinx import Decoder
 
     with quietly():  # it would warn of every file at a lower rate
-        test = chain.load_set(directory, defaults(), RATE)
+        test = steps.load_set(directory, defaults(), RATE)
     decoder = Decoder(samprate=RATE, lm=None, loglevel="FATAL")
     decoder.add_jsgf_string("words", f"#JSGF V1.0; grammar words; public <word> = {' | '.join(vocabulary)};")
     decoder.activate_search("words")
@@ -42,7 +43,7 @@ def measure(directory: Path, vocabulary: Sequence[str]) -> tuple[float, float]:
 
 
 def vocabulary_of(corpus: Path) -> list[str]:
-    entries = chain.read_entries(corpus / "train", defaults(), with_text=True)
+    entries = steps.read_entries(corpus / "train", defaults(), with_text=True)
     return sorted({word for entry in entries for word in entry.words or ()})
 
 

@@ -7,8 +7,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from dinword.core.errors import DinwordError, unknown
 from dinword.corpus.datadir import Entry
-from dinword.errors import DinwordError, unknown
 from local import recipes
 
 NAME = re.compile(r"(?P<speaker>[0-9]+)_NO_(?P<take>[0-9]+)\.(wav|flac)")

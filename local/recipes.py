@@ -8,8 +8,8 @@ from pathlib import Path
 
 import yaml
 
+from dinword.core.errors import DinwordError
 from dinword.corpus.datadir import Entry, Recording, write_data_dir
-from dinword.errors import DinwordError
 
 
 def recipe_parser(description: str | None, takes: int = 1, test_from: int = 0) -> argparse.ArgumentParser:

@@ -21,14 +21,15 @@ import soundfile
 from threadpoolctl import threadpool_limits
 
 import dinword
-from dinword import chain, scoring
-from dinword.config import WORKFLOW, defaults
+from dinword import scoring
+from dinword.audio.recordings import opened_entries
+from dinword.chain import steps
+from dinword.chain.validate_config import for_directory
+from dinword.config.loading import WORKFLOW, defaults
+from dinword.config.settings import Task, picked
+from dinword.core.errors import quietly
 from dinword.corpus.datadir import Entry, Recording, write_data_dir
-from dinword.errors import quietly
-from dinword.intake import opened_entries
 from dinword.pipeline.layout import Decode
-from dinword.schema import for_directory
-from dinword.settings import Task, picked
 from dinword.store.dominance import read_dominance
 from dinword.systems.registry import build_system
 from local import mixing, pocketsphinx_peer, speed_em, synthesis
@@ -54,7 +55,7 @@ class Bench:
         return self.corpus / self.test_set
 
     def entries(self) -> list[Entry]:
-        return chain.read_entries(self.set_dir, defaults(), with_text=True)
+        return steps.read_entries(self.set_dir, defaults(), with_text=True)
 
     def stage(self, number: int, *arguments: object) -> Cost:
         (script,) = (WORKFLOW / "stages").glob(f"{number:02d}_*.py")
@@ -107,13 +108,13 @@ def against_pocketsphinx(bench: Bench) -> Iterator[Row]:
     """All but the last row are timed on audio that is already in memory."""
     peer_accuracy, peer_s = pocketsphinx_peer.measure(bench.set_dir, pocketsphinx_peer.vocabulary_of(bench.corpus))
     yield "pocketsphinx", f"{peer_s:.2f} s of CPU, {peer_accuracy:.1f} % right", ""
-    enrolment = chain.enrol_dir(bench.corpus / "train", defaults())
-    test = chain.load_set(bench.set_dir, defaults(), enrolment.rate)
+    enrolment = steps.enrol_dir(bench.corpus / "train", defaults())
+    test = steps.load_set(bench.set_dir, defaults(), enrolment.rate)
     for name in (name for name in defaults()["recognisers"] if name.startswith("adaptive")):
         system = build_system(name, defaults())
         model = system.train(enrolment, [])
         started = time.process_time()
-        words = chain.decode(system, model, test.utterances, test.task)
+        words = steps.decode(system, model, test.utterances, test.task)
         cpu_s, accuracy = time.process_time() - started, scoring.accuracy(test.texts, words)
         yield f"`{name}`", f"{cpu_s:.2f} s of CPU, {accuracy:.1f} % right", f"{peer_s / cpu_s:.1f}× faster"
     recogniser, entries = dinword.enrol(bench.corpus / "train"), bench.entries()
@@ -211,7 +212,7 @@ def _tape(bench: Bench, minutes: int) -> Path:
     """One speaker's utterances end to end, over and over."""
     directory, entries = bench.new_set(f"tape{minutes}"), bench.entries()
     own = [entry for entry in entries if entry.speaker == entries[0].speaker]
-    rate = chain.corpus_rate(bench.corpus, defaults())
+    rate = steps.corpus_rate(bench.corpus, defaults())
     pieces = itertools.cycle([opened.signal(entry, rate).read().air for entry, opened in opened_entries(own, "auto")])
     with soundfile.SoundFile(directory / "tape.wav", "w", rate, 1) as file:
         while file.frames < minutes * 60 * rate:

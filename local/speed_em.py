@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dinword import chain
-from dinword.config import defaults
+from dinword.chain import steps
+from dinword.config.loading import defaults
 from dinword.dsp.trimming import trimmed
 from dinword.prefest.dominance import Block, blocks, dominance, observe
 from dinword.systems.prefest import Prefest
@@ -22,8 +22,8 @@ def measure(corpus_dir: Path, test_set: str) -> tuple[float, float]:
     system = build_system("prefest", config)
     assert isinstance(system, Prefest)
     settings = system.settings.dominance
-    model = system.train(chain.enrol_dir(corpus_dir / "train", config), [])
-    test = chain.load_set(corpus_dir / test_set, config, model.templates.rate)
+    model = system.train(steps.enrol_dir(corpus_dir / "train", config), [])
+    test = steps.load_set(corpus_dir / test_set, config, model.templates.rate)
     em_s = products_s = 0.0
     for utterance in test.utterances[:: -(-len(test.utterances) // MOST_UTTERANCES)]:
         for period in utterance.periods:

@@ -13,9 +13,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
+from dinword.core.speech import Period, Sound
 from dinword.dsp.frames import HOP_S, fft_size, hop_size
-from dinword.speech import Period, Sound
 
 WORDS = ("aomori", "ehime", "gifu", "kagawa", "mie", "nara", "osaka", "shimane")  # prefectures, as in the papers
 RATE = 16000

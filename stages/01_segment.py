@@ -8,22 +8,22 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from dinword import chain
-from dinword.checking import check_set
-from dinword.config import Config
+from dinword.audio.recordings import opened_entries
+from dinword.chain import steps
+from dinword.chain.validate_config import for_directory
+from dinword.chain.validate_data import check_set
+from dinword.config.loading import Config
+from dinword.config.settings import Reading, picked
+from dinword.core.errors import log
 from dinword.corpus.datadir import Entry
-from dinword.errors import log
-from dinword.intake import opened_entries
 from dinword.pipeline.job import Job, stage, stage_parser
 from dinword.pipeline.shards import Segmented, batches, segments_text
-from dinword.schema import for_directory
-from dinword.settings import Reading, picked
 from dinword.store.files import write_text
 
 
 def segment(entries: Sequence[Entry], config: Config) -> list[Segmented]:
     opened = opened_entries(entries, picked(Reading, config).channels)
-    return [Segmented(entry, chain.periods_of(entry, recording, config)) for entry, recording in opened]
+    return [Segmented(entry, steps.periods_of(entry, recording, config)) for entry, recording in opened]
 
 
 def main(job: Job) -> None:

@@ -6,18 +6,18 @@
 
 from pathlib import Path
 
-from dinword import chain
-from dinword.errors import log
+from dinword.chain import steps
+from dinword.core.errors import log
 from dinword.pipeline.job import Job, stage, stage_parser
-from dinword.store import records
+from dinword.store.models import save_templates
 
 
 def main(job: Job) -> None:
-    enrolment = chain.enrol_dir(job.args.train_dir, job.config)
-    records.save(job.args.templates, "templates", enrolment)
+    enrolment = steps.enrol_dir(job.args.train_dir, job.config)
+    save_templates(job.args.templates, enrolment)
 
     log.info("%d takes of %d words, at %d Hz", len(enrolment.takes), len(enrolment.vocabulary), enrolment.rate)
-    listed = chain.count_enrolled(job.args.train_dir, job.config)
+    listed = steps.count_enrolled(job.args.train_dir, job.config)
     job.finish(job.args.templates.with_suffix(".json"), listed, len({take.source for take in enrolment.takes}))
 
 

@@ -6,21 +6,20 @@
 
 from pathlib import Path
 
-from dinword import chain
-from dinword.enrolment.takes import Enrolment
+from dinword.chain import steps
+from dinword.chain.validate_config import for_directory
 from dinword.pipeline.job import Job, stage, stage_parser
-from dinword.schema import for_directory
-from dinword.store import records
-from dinword.systems.banks import save_bank, train_bank
+from dinword.store.models import load_templates, save_bank
+from dinword.systems.base import train_bank
 from dinword.systems.registry import build_system
 
 
 def main(job: Job) -> None:
     corpus_dir = job.args.corpus_dir
     system = build_system(job.args.system, for_directory(job.config, corpus_dir / "train"))
-    enrolment = records.load(job.args.templates, "templates", Enrolment)
-    noises = chain.read_noises(corpus_dir / "noise", job.config, enrolment.rate) if system.needs_noise else []
-    save_bank(job.args.bank, train_bank(system, enrolment, noises))
+    enrolment = load_templates(job.args.templates)
+    noises = steps.read_noises(corpus_dir / "noise", job.config, enrolment.rate) if system.needs_noise else []
+    save_bank(job.args.bank, train_bank(system, enrolment, noises), system)
 
     utterances = len({take.source for take in enrolment.takes})
     job.finish(job.args.bank.with_suffix(".json"), utterances, utterances)

@@ -10,12 +10,12 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from dinword.config import Config
-from dinword.errors import DinwordError, log
+from dinword.chain.validate_config import for_directory
+from dinword.config.loading import Config
+from dinword.config.settings import Task, picked
+from dinword.core.errors import DinwordError, log
 from dinword.pipeline.job import Job, stage
 from dinword.pipeline.shards import Segmented, batches, read_shard, shard_parser, trained, utterances_of
-from dinword.schema import for_directory
-from dinword.settings import Task, picked
 from dinword.store.dominance import Dominance, write_dominance
 from dinword.systems.base import DominanceSystem
 

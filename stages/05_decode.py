@@ -11,15 +11,15 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from dinword import chain
-from dinword.config import Config
-from dinword.errors import DinwordError
+from dinword.chain import steps
+from dinword.chain.validate_config import for_directory
+from dinword.config.loading import Config
+from dinword.config.settings import Task, picked
+from dinword.core.errors import DinwordError
+from dinword.core.speech import Word
 from dinword.pipeline.job import Job, stage
 from dinword.pipeline.shards import Segmented, batches, read_shard, shard_parser, trained, utterances_of
-from dinword.schema import for_directory
 from dinword.scoring.kaldi import ctm_text, hyp_text
-from dinword.settings import Task, picked
-from dinword.speech import Word
 from dinword.store.dominance import read_dominance
 from dinword.store.files import write_text
 from dinword.store.results import Decoded, abridged, load_json, save_json
@@ -31,7 +31,7 @@ Words = dict[str, list[Word]]  # by utterance id
 def from_audio(batch: Sequence[Segmented], name: str, config: Config, bank_path: Path) -> Words:
     system, bank = trained(name, config, bank_path)
     utterances = list(utterances_of(batch, config, bank.inventory.rate))
-    found = chain.decode(system, bank.model, utterances, picked(Task, config))
+    found = steps.decode(system, bank.model, utterances, picked(Task, config))
     return {each.entry.id: [abridged(word) for word in words] for each, words in zip(batch, found, strict=True)}
 
 
@@ -47,7 +47,7 @@ def from_dominance(shard: Sequence[Segmented], name: str, config: Config, bank_p
             if estimate is None or utterance != each.entry.id or not period.overlaps(estimate.period):
                 raise DinwordError(f"{dominance}: made from other periods than those of '{each.entry.id}'; rerun it")
             found.append(abridged(system.match(bank.model, each.entry.speaker, estimate, task)))
-        words[each.entry.id] = chain.accepted(found, task)
+        words[each.entry.id] = steps.accepted(found, task)
     return words
 
 

@@ -8,25 +8,25 @@ Every utterance in `text` is counted. The words of one that hyp.txt lacks are de
 
 from pathlib import Path
 
-from dinword import chain
-from dinword.checking import warn_of_unenrolled
+from dinword.chain import steps
+from dinword.chain.validate_config import for_directory
+from dinword.chain.validate_data import warn_of_unenrolled
+from dinword.core.errors import Faults, log
+from dinword.core.textfiles import require_file
 from dinword.corpus.datadir import unmatched, words_of
 from dinword.corpus.tables import composed, read_table
-from dinword.errors import Faults, log
 from dinword.pipeline.job import Job, stage, stage_parser
-from dinword.schema import for_directory
 from dinword.scoring.alignment import align
 from dinword.scoring.kaldi import per_spk_text, per_utt_text, wer_text
 from dinword.store.files import write_text
 from dinword.store.results import Decoded, load_json
-from dinword.textfiles import require_file
 
 
 def main(job: Job) -> None:
     data_dir, directory = job.args.data_dir, job.args.decode_dir
     require_file(data_dir / "text")
     entries = {
-        composed(e.id): e for e in chain.read_entries(data_dir, for_directory(job.config, data_dir), with_text=True)
+        composed(e.id): e for e in steps.read_entries(data_dir, for_directory(job.config, data_dir), with_text=True)
     }
     hyp = read_table(directory / "hyp.txt")
     Faults(unmatched(hyp, entries, data_dir / "text")).raise_any()

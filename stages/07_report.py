@@ -6,7 +6,9 @@
 
 from pathlib import Path
 
-from dinword.errors import log
+from dinword.chain.validate_config import Run
+from dinword.config.settings import picked
+from dinword.core.errors import log
 from dinword.pipeline.job import Job, stage, stage_parser
 from dinword.pipeline.layout import EXP
 from dinword.report.gathering import gather
@@ -14,8 +16,6 @@ from dinword.report.page import page_html
 from dinword.report.ranking import standings
 from dinword.report.spreadsheet import spreadsheet_text
 from dinword.report.summary import summary_text
-from dinword.schema import Run
-from dinword.settings import picked
 from dinword.store.files import write_text
 
 

@@ -9,8 +9,8 @@ import time
 from pathlib import Path
 from urllib.parse import unquote
 
-from dinword.config import defaults, merged, read_config
-from dinword.errors import DinwordError
+from dinword.config.loading import defaults, merged, read_config
+from dinword.core.errors import DinwordError
 from dinword.pipeline.fingerprints import source_print
 from dinword.pipeline.layout import DEMO, Decode, corpus_dir, errors_logged_since
 from dinword.pipeline.locks import allow_braces_in_working_directory, clear_stale_locks

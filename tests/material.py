@@ -10,6 +10,7 @@ import numpy as np
 import soundfile
 
 import dinword
+from dinword.store.models import Bank, Inventory, load_bank, save_bank
 from local import synthesis
 
 CHECKOUT = Path(__file__).resolve().parent.parent
@@ -28,6 +29,11 @@ def spoken(*words, take=0, voice=0, throat=False):
 @cache
 def recogniser(system="adaptive"):
     return dinword.enrol({word: spoken(word) for word in WORDS}, rate=RATE, system=system)
+
+
+def stored_and_loaded(system, model, folder):
+    save_bank(folder / "bank.h5", Bank(Inventory(RATE, (), ()), model), system)
+    return load_bank(folder / "bank.h5", system).model
 
 
 def names(words):

@@ -9,8 +9,8 @@ from importlib.metadata import version
 
 from threadpoolctl import threadpool_limits
 
+from dinword.chain.console import explained_failures, show_messages, show_progress
 from dinword.cli import check, enrol, listen, recognise, run
-from dinword.console import explained_failures, show_messages, show_progress
 
 COMMANDS = {"enrol": enrol, "recognise": recognise, "listen": listen, "check": check, "run": run}
 ALIASES = {"enrol": ["enroll"], "recognise": ["recognize"]}

@@ -11,16 +11,16 @@ examples:
 import argparse
 from pathlib import Path
 
-from dinword import chain
-from dinword.checking import check_set, warn_of_unenrolled
-from dinword.config import Config, defaults, merged
-from dinword.console import add_config_arguments, changes_from, print_result
+from dinword.chain import steps
+from dinword.chain.console import add_config_arguments, changes_from, print_result
+from dinword.chain.validate_config import for_directory
+from dinword.chain.validate_data import check_set, warn_of_unenrolled
+from dinword.config.loading import Config, defaults, merged
+from dinword.config.settings import Reading, picked
+from dinword.core.errors import Faults, quietly
 from dinword.corpus.folder import is_folder_of_words
 from dinword.enrolment.sources import list_source
-from dinword.errors import Faults, quietly
 from dinword.pipeline.layout import subdirectories
-from dinword.schema import for_directory
-from dinword.settings import Reading, picked
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +52,7 @@ def _is_corpus(directory: Path) -> bool:
 def _verdict(directory: Path, config: Config) -> str:
     whole_path = directory.absolute()
     if whole_path.name == "train" or (is_folder_of_words(directory) and not _is_corpus(whole_path.parent)):
-        enrolment = chain.enrol_dir(directory, config)
+        enrolment = steps.enrol_dir(directory, config)
         return f"{len(enrolment.takes)} takes of {len(enrolment.vocabulary)} words, at {enrolment.rate} Hz"
     checked = check_set(directory, for_directory(config, directory))
     if vocabulary := _enrolled_words(whole_path.parent / "train", config):

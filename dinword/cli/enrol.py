@@ -12,9 +12,9 @@ examples:
 import argparse
 from pathlib import Path
 
-from dinword.console import add_config_arguments, changes_from
-from dinword.errors import DinwordError, log
-from dinword.recogniser import enrol, load
+from dinword.api.recogniser import enrol, load
+from dinword.chain.console import add_config_arguments, changes_from
+from dinword.core.errors import DinwordError, log
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -17,12 +17,12 @@ import sys
 import typing
 from collections.abc import Iterable, Iterator
 
+from dinword.api.recogniser import load
+from dinword.audio.pipes import PcmFormat, read_pcm
 from dinword.cli.options import add_decoding_options, decoding_options, word_fields
-from dinword.corpus.pipes import PcmFormat, read_pcm
-from dinword.errors import DinwordError
-from dinword.recogniser import load
-from dinword.settings import Channels
-from dinword.speech import Word
+from dinword.config.settings import Channels
+from dinword.core.errors import DinwordError
+from dinword.core.speech import Word
 
 LAYOUTS = [layout for layout in typing.get_args(Channels) if layout != "auto"]
 

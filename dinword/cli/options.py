@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from dinword.speech import Word
+from dinword.core.speech import Word
 
 
 def add_decoding_options(parser: argparse.ArgumentParser) -> None:

@@ -13,11 +13,11 @@ import json
 import sys
 import typing
 
+from dinword.api.recogniser import load
+from dinword.chain.console import print_result, report_faults
 from dinword.cli.options import add_decoding_options, decoding_options, word_fields
-from dinword.console import print_result, report_faults
-from dinword.errors import DinwordError, progress
-from dinword.recogniser import load
-from dinword.settings import Channels, Grammar
+from dinword.config.settings import Channels, Grammar
+from dinword.core.errors import DinwordError, progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -15,7 +15,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from dinword.config import WORKFLOW
+from dinword.config.loading import WORKFLOW
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

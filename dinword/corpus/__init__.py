@@ -1,1 +1,1 @@
-"""Data dirs, folders of words and audio files."""
+"""Data dirs and folders of words."""

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dinword.corpus.audio import Command, Source
+from dinword.config.settings import Reading
+from dinword.core.errors import DinwordError, Faults
+from dinword.corpus.sources import Command, Source
 from dinword.corpus.tables import Row, Table, composed, read_table, table_text
-from dinword.errors import DinwordError, Faults
-from dinword.settings import Reading
 
 AUDIO_TABLES = ("wav.scp", "throat.scp")
 TABLES = (*AUDIO_TABLES, "segments", "utt2spk", "text")

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
+from dinword.core.errors import DinwordError, warn
 from dinword.corpus.datadir import Entry, Recording
 from dinword.corpus.tables import composed
-from dinword.errors import DinwordError, warn
 
 # Endings that cannot be read are here too, so that such a take gets a message and is not passed over.
 AUDIO_SUFFIXES = frozenset(

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from dinword.errors import Faults
-from dinword.textfiles import read_lines
+from dinword.core.errors import Faults
+from dinword.core.textfiles import read_lines
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,1 +1,1 @@
-"""The front end: from samples to spectra, cepstra, envelopes, levels and endpoints."""
+"""The front end that the methods share: frames, spectra, cepstra, envelopes and levels."""

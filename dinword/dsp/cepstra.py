@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
 
 
 @cache

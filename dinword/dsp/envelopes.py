@@ -4,17 +4,16 @@ The first paper takes them from STRAIGHT, for which its open successor WORLD sta
 CheapTrick). The second takes them from 16 MFCCs. Both are kept, on the frames of `dinword.dsp.frames`.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from dinword import limits
-from dinword.arrays import Bools, Floats
+from dinword.core import limits
+from dinword.core.arrays import Floats
+from dinword.core.errors import DinwordError
+from dinword.core.takes import Envelopes
 from dinword.dsp.cepstra import cepstra, cosine_basis
 from dinword.dsp.frames import FRAME_S, frames, hop_size
 from dinword.dsp.mel import band_edges_hz, hz_to_mel, mel_filters, mel_spectra, mel_to_hz
 from dinword.dsp.trimming import standardised
-from dinword.errors import DinwordError
 
 # Models store arrays of these sizes, so changing one changes the model format.
 POINTS = 64
@@ -24,19 +23,6 @@ MFCC_BANDS = 24
 F0_RANGE_HZ = (60.0, 600.0)
 FLOOR = 1e-8  # of the strongest power in the word
 WORLD_MARGIN_FRAMES = 10  # of silence on each side: WORLD reads and writes out of bounds on very short input
-
-
-@dataclass(frozen=True, eq=False)
-class Envelopes:
-    """One word at a peak level of 1, in float32. Even the shortest has a frame."""
-
-    f0_hz: Floats  # (frame,), 0 where unvoiced
-    world: Floats  # (frame, POINTS) log power at `points_hz`
-    mfccs: Floats  # (frame, MFCCS) of MFCC_BANDS bands, c0 first
-
-    @property
-    def voiced(self) -> Bools:
-        return self.f0_hz > 0
 
 
 def analyse(samples: Floats, rate: int) -> Envelopes:

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
 
 FRAME_S = 0.025
 HOP_S = 0.010

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
 from dinword.dsp.frames import decibels
 
 SMOOTHING_S = 0.03

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
 from dinword.dsp.frames import fft_size, power_spectra
 
 LOWEST_HZ = 60.0

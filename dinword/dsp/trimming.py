@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
+from dinword.core.speech import Period, Signal
 from dinword.dsp.frames import FRAME_S, HOP_S, frame_power
-from dinword.speech import Period, Signal
 
 WORD_RANGE_DB = 30  # a word's ends are cut where they fall this far below its peak, in takes and periods alike
 

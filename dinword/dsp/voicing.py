@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
+from dinword.core.arrays import Floats, Ints
 from dinword.dsp.frames import TINY, fft_size
 
 WINDOW_S = 0.04  # three periods of a low voice

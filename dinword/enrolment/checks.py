@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword.arrays import Bools, Floats, Ints
+from dinword.core.arrays import Bools, Floats, Ints
+from dinword.core.errors import warn
+from dinword.core.takes import Enrolment, Take
 from dinword.dsp.cepstra import cepstra, lifter
 from dinword.dsp.frames import TINY, decibels
 from dinword.dsp.mel import mel_spectra
-from dinword.enrolment.takes import Enrolment, Take
-from dinword.errors import warn
 from dinword.matching.warp import warp, windows
 
 BANDS, CEPSTRA, FRAMES, REACH = 24, 12, 32, 8
@@ -45,7 +45,7 @@ class Neighbours(NamedTuple):
         return np.isfinite(self.own) & (self.own > DOUBTFUL * self.usual) & (self.own > MISPLACED * self.other)
 
 
-def review(enrolment: Enrolment) -> None:
+def check_enrolment(enrolment: Enrolment) -> None:
     """Warn of a take that is unlike its word's others, and of two words that are likely to be confused."""
     by_speaker = defaultdict(list)
     for take in _standing_alone(enrolment.takes):

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dinword import limits
-from dinword.arrays import Floats
-from dinword.dsp.endpoints import SegmentSettings
+from dinword.core import limits
+from dinword.core.arrays import Floats
+from dinword.core.errors import DinwordError, Faults, warn
+from dinword.core.speech import Sound, word_key
+from dinword.core.takes import Take
 from dinword.dsp.envelopes import analyse
 from dinword.dsp.frames import decibels, frame_power, hop_size
 from dinword.enrolment.spans import Span, find_spans
-from dinword.enrolment.takes import Take
-from dinword.errors import DinwordError, Faults, warn
-from dinword.speech import Sound, word_key
+from dinword.segmentation.endpoints import SegmentSettings
 
 LEVEL = 0.1  # the root mean square of a take's active frames
 ACTIVE_SHARE = 1e-3  # of the loudest frame's power
@@ -26,7 +26,7 @@ LEAST_FLUENT_EXAMPLES = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Said:
+class Transcribed:
     """An enrolment utterance and its words."""
 
     source: str
@@ -40,14 +40,14 @@ class Said:
 class _Cut:
     """An utterance and where its words lie. A fluent string has one span for them all until it is aligned."""
 
-    said: Said
+    said: Transcribed
     samples: Floats
     spans: list[Span]
     fluent: bool
     background: float  # power
 
 
-def cut_takes(said: Iterable[Said], settings: SegmentSettings) -> list[Take]:
+def cut_takes(said: Iterable[Transcribed], settings: SegmentSettings) -> list[Take]:
     """A take for each word, in the order said. All utterances have one rate."""
     said, faults = list(said), Faults()
     require_vocabulary([word for one in said for word in one.words])
@@ -69,7 +69,7 @@ def require_vocabulary(words: Sequence[str]) -> None:
         raise DinwordError(f"the vocabulary of {size:,} words is past the limit of {limits.VOCABULARY:,}")
 
 
-def _cut(said: Said, settings: SegmentSettings) -> _Cut:
+def _cut(said: Transcribed, settings: SegmentSettings) -> _Cut:
     if not np.isfinite(said.sound.air).all():
         raise DinwordError("some samples of this take are not finite (NaN or infinity)")
     samples, rate = _centred(said.sound.air), said.sound.rate

@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from dinword import limits
+from dinword.audio.recordings import OpenRecording, by_recording, located
+from dinword.audio.resampling import resampled
+from dinword.config.settings import Reading
+from dinword.core import limits
+from dinword.core.errors import DinwordError, Faults, progress, warn
+from dinword.core.speech import Sound, word_key
+from dinword.core.takes import Enrolment, Take
 from dinword.corpus.datadir import Entry, read_data_dir
 from dinword.corpus.folder import is_folder_of_words, read_folder
-from dinword.dsp.endpoints import SegmentSettings
-from dinword.dsp.resampling import resampled
-from dinword.enrolment.cutting import Said, cut_takes, require_vocabulary
-from dinword.enrolment.takes import Enrolment, Take
-from dinword.errors import DinwordError, Faults, progress, warn
-from dinword.intake import OpenRecording, by_recording, located
-from dinword.settings import Reading
-from dinword.speech import Sound, word_key
+from dinword.enrolment.cutting import Transcribed, cut_takes, require_vocabulary
+from dinword.segmentation.endpoints import SegmentSettings
 
 WIDE_HZ, NARROW_HZ = 16000, 8000
 EMPTY_BAND = 1e-7  # the share of power above 4.4 kHz under which a recording was once narrow
@@ -35,34 +35,36 @@ def list_source(source: Path, reading: Reading, faults: Faults) -> list[Entry]:
     return [entry for entry in entries if entry.words]
 
 
-def read_said(entries: Sequence[Entry], reading: Reading, faults: Faults) -> list[Said]:
+def read_transcribed(entries: Sequence[Entry], reading: Reading, faults: Faults) -> list[Transcribed]:
     """The entries' audio, each at the wide rate unless its file is narrower."""
     require_vocabulary([word for entry in entries for word in entry.words or ()])
-    said = []
+    utterances = []
     for recording, group in progress(list(by_recording(entries)), "reading"):
         with faults.gather():
             opened = OpenRecording(recording, reading.channels)
             for entry in group:
                 with faults.gather():
-                    said.append(_said(entry, opened))
+                    utterances.append(_transcribed(entry, opened))
             opened.inspect()
-    return said
+    return utterances
 
 
-def enrol(said: Sequence[Said], settings: SegmentSettings, faults: Faults, kept: Enrolment | None = None) -> Enrolment:
-    """Cut `said` into takes, beside any `kept` ones, and raise every fault that was gathered on the way."""
-    rate = kept.rate if kept else analysis_rate(said)
+def enrol(
+    utterances: Sequence[Transcribed], settings: SegmentSettings, faults: Faults, kept: Enrolment | None = None
+) -> Enrolment:
+    """Cut `utterances` into takes, beside any `kept` ones, and raise every fault that was gathered on the way."""
+    rate = kept.rate if kept else analysis_rate(utterances)
     old = kept.takes if kept else ()
     spellings: dict[str, str] = {}
-    for word in [take.word for take in old] + sorted(word for each in said for word in each.words):
+    for word in [take.word for take in old] + sorted(word for each in utterances for word in each.words):
         spellings.setdefault(word_key(word), word)
     require_vocabulary(list(spellings))
-    for each in said:
+    for each in utterances:
         if each.sound.rate < rate:
             warn("narrow recording", f"{each.origin} has a lower rate than the takes that it joins")
     ready = [
         replace(each, sound=_at_rate(each.sound, rate), words=tuple(spellings[word_key(word)] for word in each.words))
-        for each in said
+        for each in utterances
     ]
     takes: list[Take] = []
     with faults.gather():
@@ -78,7 +80,7 @@ def _at_rate(sound: Sound, rate: int) -> Sound:
     return Sound(resampled(sound.air, sound.rate, rate), rate, throat)
 
 
-def _said(entry: Entry, opened: OpenRecording) -> Said:
+def _transcribed(entry: Entry, opened: OpenRecording) -> Transcribed:
     origin = located(entry.place, opened.file.name)
     signal = opened.signal(entry, WIDE_HZ if opened.file.rate >= WIDE_HZ else NARROW_HZ)
     if signal.duration_s > limits.ENROLMENT_RECORDING_S:
@@ -88,13 +90,13 @@ def _said(entry: Entry, opened: OpenRecording) -> Said:
         np.concatenate([block.throat for block in blocks if block.throat is not None]) if signal.has_throat else None
     )
     sound = Sound(np.concatenate([block.air for block in blocks]), signal.rate, throat)
-    return Said(entry.id, origin, entry.speaker, entry.words or (), sound)
+    return Transcribed(entry.id, origin, entry.speaker, entry.words or (), sound)
 
 
-def analysis_rate(said: Sequence[Said]) -> int:
-    if not said or any(each.sound.rate < WIDE_HZ for each in said):
+def analysis_rate(utterances: Sequence[Transcribed]) -> int:
+    if not utterances or any(each.sound.rate < WIDE_HZ for each in utterances):
         return NARROW_HZ
-    return NARROW_HZ if np.median([_high_share(each.sound) for each in said]) < EMPTY_BAND else WIDE_HZ
+    return NARROW_HZ if np.median([_high_share(each.sound) for each in utterances]) < EMPTY_BAND else WIDE_HZ
 
 
 def _high_share(sound: Sound) -> float:

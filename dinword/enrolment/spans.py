@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from dinword import limits
-from dinword.dsp.activity import NO_CUES, TRIMMED_FRAMES, Cues, whole_air_cues
-from dinword.dsp.endpoints import SURE_VOICE, Found, Joiner, SegmentSettings, expecting_speech
-from dinword.errors import DinwordError, warn
-from dinword.speech import Sound
+from dinword.core import limits
+from dinword.core.errors import DinwordError, warn
+from dinword.core.speech import Sound
+from dinword.segmentation.activity import NO_CUES, TRIMMED_FRAMES, Cues, whole_air_cues
+from dinword.segmentation.endpoints import SURE_VOICE, Endpointer, SegmentSettings, WeightedPeriod, expecting_speech
 
 OTHER_PAUSES_S = (0.5, 0.8, 0.2)  # tried after the configured one: people pause as they please
 INNER_PAUSE_S = 0.5  # a take of one word may be a phrase, with a pause this long inside it
@@ -28,9 +28,11 @@ def find_spans(sound: Sound, words: int, settings: SegmentSettings, origin: str)
     """A span for each of so many words; or, if no pauses part them, one span for them all."""
     cues = _speech_cues(sound)
 
-    def heard(pause_s: float) -> list[Found]:
-        joiner = Joiner(replace(settings, pause_s=pause_s, shortest_s=SHORTEST_VOICE_S), has_throat=False, quiet=True)
-        found = joiner.push(cues, sound.duration_s)
+    def heard(pause_s: float) -> list[WeightedPeriod]:
+        endpointer = Endpointer(
+            replace(settings, pause_s=pause_s, shortest_s=SHORTEST_VOICE_S), has_throat=False, quiet=True
+        )
+        found = endpointer.push(cues, sound.duration_s)
         found = [one for one in found if one.period.end_s - one.period.start_s >= SHORTEST_WORD_S]
         weights = sorted((one.weight for one in found), reverse=True)[:words]
         return [one for one in found if one.weight >= STRAY_SHARE * weights[len(weights) // 2]]
@@ -72,7 +74,7 @@ def _speech_cues(sound: Sound) -> Cues:
     return expecting_speech(cues)
 
 
-def _only_word(found: list[Found], origin: str) -> Found:
+def _only_word(found: list[WeightedPeriod], origin: str) -> WeightedPeriod:
     best = max(found, key=lambda one: one.weight)
     if (spoken_s := sum(one.period.end_s - one.period.start_s for one in found)) > limits.WORD_S:
         raise DinwordError(f"its {spoken_s:.1f} s of speech are past the limit of {limits.WORD_S} s for one word")
@@ -85,5 +87,5 @@ def _only_word(found: list[Found], origin: str) -> Found:
     return best
 
 
-def _span(found: Found, sound: Sound) -> Span:
+def _span(found: WeightedPeriod, sound: Sound) -> Span:
     return round(found.period.start_s * sound.rate), min(round(found.period.end_s * sound.rate), sound.length)

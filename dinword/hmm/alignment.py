@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dinword.arrays import Floats
-from dinword.dsp import mfcc
+from dinword.core.arrays import Floats
+from dinword.core.errors import DinwordError
 from dinword.dsp.frames import FRAME_S, HOP_S
-from dinword.errors import DinwordError
+from dinword.hmm import mfcc
 from dinword.hmm.topology import Span
 from dinword.hmm.training import Example, MixtureSettings, train_mixtures, transcript_trials, word_sizes
 from dinword.hmm.trellis import viterbi

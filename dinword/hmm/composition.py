@@ -3,7 +3,7 @@ Robust Speech Recognition against Nonstationary Noise in the Home Environment"."
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
 from dinword.hmm.graph import JUNCTION, Graph
 from dinword.hmm.mixtures import UNUSED, Mixtures
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
+from dinword.core.arrays import Floats, Ints
 
 LLOYD_ITERATIONS = 8
 SPLIT_DEVIATIONS = 0.05

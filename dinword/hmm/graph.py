@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
+from dinword.core.arrays import Floats, Ints
 
 JUNCTION = -1  # the state of a node that emits nothing and takes no time
 NO_WORD = -1

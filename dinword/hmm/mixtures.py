@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
+from dinword.core.arrays import Floats, Ints
 
 UNUSED = 1e-30  # the weight of a Gaussian that a state had too few frames to grow
 BLOCK_FRAMES = 200  # scored at once: a large vocabulary has too many Gaussians for more

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
-from dinword.dsp.centres import Contours
+from dinword.core.arrays import Floats, Ints
+from dinword.hmm.centres import Contours
 from dinword.hmm.graph import Graph
 from dinword.hmm.topology import SILENCE, Topology
 from dinword.hmm.trellis import Trial, viterbi

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dinword.arrays import Bools, Ints
-from dinword.dsp.centres import Contours, voiced_centres
+from dinword.core.arrays import Bools, Ints
+from dinword.hmm.centres import Contours, voiced_centres
 from dinword.hmm.outward import CENTRES_PER_WORD, Reach
 from dinword.hmm.training import Example, word_sizes
 from dinword.hmm.vowels import VowelModel
@@ -15,7 +15,7 @@ CENTRE_SHARE = 0.25  # a word gets a pair of HMMs for its nth centre if this sha
 
 
 @dataclass(frozen=True, eq=False)
-class Heard:
+class AnalysedTake:
     """An enrolled take, analysed."""
 
     word: str
@@ -25,7 +25,7 @@ class Heard:
     voiced: Bools  # (frame,)
 
 
-def _enrolled_centres(heard: Heard, vowels: VowelModel) -> Ints:
+def _enrolled_centres(heard: AnalysedTake, vowels: VowelModel) -> Ints:
     """The take's centres, loudest first. Failing any, its loudest frame serves."""
     energy_db = np.where(heard.in_word, heard.contours.energy_db, -np.inf)
     found = voiced_centres(heard.contours, vowels.lead(heard.contours.features))
@@ -33,7 +33,7 @@ def _enrolled_centres(heard: Heard, vowels: VowelModel) -> Ints:
     return found[np.argsort(-energy_db[found])] if len(found) else energy_db.argmax(axis=0, keepdims=True)
 
 
-def subword_examples(takes: Sequence[Heard], vowels: VowelModel, first_hmm: int) -> list[Example]:
+def subword_examples(takes: Sequence[AnalysedTake], vowels: VowelModel, first_hmm: int) -> list[Example]:
     """One word's takes, split at each centre. A take with too few centres serves the pairs that lie nearest them."""
     found = [_enrolled_centres(heard, vowels) for heard in takes]
     pairs = min(int(np.quantile([len(at) for at in found], 1 - CENTRE_SHARE, method="higher")), CENTRES_PER_WORD)

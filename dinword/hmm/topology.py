@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
+from dinword.core.arrays import Floats, Ints
 from dinword.hmm.graph import JUNCTION, NO_WORD, Graph, union
 
 SILENCE = 0  # its state; the words' states follow in order

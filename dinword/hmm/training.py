@@ -9,12 +9,12 @@ from typing import Any, Generic, Protocol, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from dinword.arrays import Bools, Floats, Ints
+from dinword.config.settings import Count, Positive
+from dinword.core.arrays import Bools, Floats, Ints
 from dinword.hmm import mixtures
 from dinword.hmm.mixtures import Mixtures, Prior
 from dinword.hmm.topology import SILENCE, Topology, slowed, transcript_graph
 from dinword.hmm.trellis import Trial, forward_backward
-from dinword.settings import Count, Positive
 
 FRAMES_PER_STATE = 2.5  # a word too short to give each state this many has fewer states
 STAY_RANGE = (0.3, 0.95)  # a few takes are no proof that a state is never held, or never left

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
+from dinword.core.arrays import Floats, Ints
 from dinword.hmm.graph import JUNCTION, Graph, union
 
 BATCH_CELLS = 2_000_000  # frames × nodes

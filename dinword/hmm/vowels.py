@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dinword.arrays import Bools, Floats
+from dinword.core.arrays import Bools, Floats
 from dinword.hmm import discrete, mixtures
 from dinword.hmm.mixtures import Mixtures, Prior
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
+from dinword.core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from dinword.config.settings import Reading
+from dinword.core.errors import Faults, quietly
 from dinword.corpus.datadir import TABLES, Entry, read_data_dir
 from dinword.corpus.folder import is_folder_of_words, read_folder
-from dinword.errors import Faults, quietly
-from dinword.settings import Reading
 
 _IMPORT_ROOT = Path(__file__).parents[2]
 

@@ -13,9 +13,9 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from dinword.config import Config, defaults, merged
-from dinword.console import add_config_arguments, changes_from, explained_failures, show_messages
-from dinword.errors import DinwordError, log, warn
+from dinword.chain.console import add_config_arguments, changes_from, explained_failures, show_messages
+from dinword.config.loading import Config, defaults, merged
+from dinword.core.errors import DinwordError, log, warn
 from dinword.store.results import Notice, Summary, load_json, save_json
 
 T = TypeVar("T")

@@ -8,12 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from dinword.config import Config
-from dinword.errors import DinwordError, Faults, unknown
+from dinword.chain.validate_config import Run, for_directory, portable, validate
+from dinword.config.loading import Config
+from dinword.config.settings import Reading, picked
+from dinword.core.errors import DinwordError, Faults, unknown
 from dinword.pipeline.fingerprints import DataPrint, data_print, digest
 from dinword.pipeline.layout import DATA, DEMO, Decode, corpus_dir, subdirectories, test_sets
-from dinword.schema import Run, for_directory, portable, validate
-from dinword.settings import Reading, picked
 from dinword.systems.base import DominanceSystem, System
 from dinword.systems.registry import block_of, build_system
 

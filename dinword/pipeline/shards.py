@@ -11,17 +11,17 @@ from typing import Any, NamedTuple, TypeVar
 
 import msgspec
 
-from dinword.chain import BATCH, read_entries, signal_for_model
-from dinword.config import Config
+from dinword.audio.recordings import opened_entries
+from dinword.chain.steps import BATCH, read_entries, signal_for_model
+from dinword.config.loading import Config
+from dinword.config.settings import Reading, picked
+from dinword.core.errors import DinwordError
+from dinword.core.speech import Period, Utterance
 from dinword.corpus.datadir import Entry
 from dinword.corpus.tables import composed, read_table, table_text
-from dinword.errors import DinwordError
-from dinword.intake import opened_entries
 from dinword.pipeline.job import stage_parser
-from dinword.settings import Reading, picked
-from dinword.speech import Period, Utterance
+from dinword.store.models import Bank, load_bank
 from dinword.store.results import Summary, load_json
-from dinword.systems.banks import Bank, load_bank
 from dinword.systems.base import System
 from dinword.systems.registry import build_system
 

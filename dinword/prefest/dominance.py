@@ -7,14 +7,14 @@ from typing import Annotated
 import numpy as np
 from msgspec import Meta
 
-from dinword.arrays import Bools, Floats, Ints
+from dinword.config.settings import LARGEST, Count, Fraction, Natural, NonNegative
+from dinword.core.arrays import Bools, Floats, Ints
+from dinword.core.speech import Period, Utterance
 from dinword.dsp.frames import HOP_S, TINY, frames
 from dinword.dsp.trimming import standardised
 from dinword.prefest import em, noise
 from dinword.prefest.observation import Spectrum, axis_hz, distribution, emphasis, equaliser, spectra, widths_hz
 from dinword.prefest.tones import Combs, build_combs, envelope_hz
-from dinword.settings import LARGEST, Count, Fraction, Natural, NonNegative
-from dinword.speech import Period, Utterance
 
 WEIGHTS_AT_ONCE = 100_000  # frames are taken in blocks that stay in the processor's cache
 SURROUNDING_FRAMES = 50  # on each side of a period, in which noise is heard

@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
 from dinword.dsp.frames import TINY
 from dinword.prefest.tones import Combs, shapes
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
+from dinword.core.speech import Period
 from dinword.dsp.frames import FRAME_S, HOP_S, TINY
 from dinword.dsp.trimming import standardised
 from dinword.prefest.observation import axis_mel, spectra, widths_hz
-from dinword.speech import Period
 
 STRETCH_S = 10  # a long recording of noise is modelled a stretch at a time
 GUARD_S = 0.05  # next to a period, a frame may still hold some of the word

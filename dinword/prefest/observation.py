@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
 from dinword.dsp.frames import TINY
 from dinword.dsp.mel import hz_to_mel, mel_to_hz
-from dinword.dsp.multirate import Octave, filter_bank, fixed_points
+from dinword.prefest.multirate import Octave, filter_bank, fixed_points
 
 BIN_MEL = 14.0
 LOWEST_HZ = 200.0  # below it lie hum, and a fundamental that is strong and alike in every word

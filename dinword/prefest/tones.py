@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from dinword.arrays import Bools, Floats
+from dinword.core.arrays import Bools, Floats
 from dinword.dsp.envelopes import interpolation
 from dinword.dsp.mel import hz_to_mel, mel_to_hz
 from dinword.prefest.observation import axis_mel, distribution

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from dinword.arrays import Ints
+from dinword.core.arrays import Ints
 
 LEVEL = 0.05  # of tests; intervals cover the other 95 %
 

@@ -6,16 +6,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from dinword import limits
+from dinword.core import limits
+from dinword.core.errors import DinwordError, log, quietly
+from dinword.core.speech import Period, Utterance
 from dinword.dsp.frames import HOP_S
-from dinword.errors import DinwordError, log, quietly
 from dinword.pipeline.shards import Segmented, Shard, read_shard, utterances_of
 from dinword.report import media
 from dinword.report.charts import Axis, round_axis
 from dinword.report.mistakes import Mistake
 from dinword.report.outcomes import Outcome, Trial
-from dinword.speech import Period, Utterance
-from dinword.systems.banks import load_bank
+from dinword.store.models import load_bank
 from dinword.systems.base import Explanation
 from dinword.systems.registry import build_system
 

@@ -6,16 +6,16 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from dinword import chain
-from dinword.config import Config
+from dinword.chain import steps
+from dinword.chain.validate_config import Labels, for_directory
+from dinword.config.loading import Config
+from dinword.config.settings import picked
+from dinword.core.errors import DinwordError, quietly
+from dinword.core.speech import Word, word_key
 from dinword.corpus.datadir import Entry
-from dinword.errors import DinwordError, quietly
 from dinword.pipeline.layout import Decode
 from dinword.report.outcomes import Corpus, DataSet, Outcome, Trial, candidate_score
-from dinword.schema import Labels, for_directory
 from dinword.scoring.alignment import align
-from dinword.settings import picked
-from dinword.speech import Word, word_key
 from dinword.store.results import Decoded, Summary, load_json
 from dinword.systems.registry import block_of
 
@@ -60,7 +60,7 @@ def _easiest_first(data: DataSet) -> tuple[bool, bool, bool, float, str]:
 def _data_set(decode: Decode, config: Config) -> DataSet:
     config = for_directory(config, decode.data_dir)
     with quietly():
-        entries = chain.read_entries(decode.data_dir, config, with_text=True)
+        entries = steps.read_entries(decode.data_dir, config, with_text=True)
     labels, summary = picked(Labels, config), load_json(decode.segments_dir / "summary.json", Summary)
     return DataSet(
         decode.test_set,

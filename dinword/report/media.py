@@ -7,7 +7,7 @@ import numpy as np
 import soundfile
 from PIL import Image
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
 from dinword.dsp.frames import FRAME_S, decibels, power_spectra, pre_emphasise
 from dinword.dsp.mel import hz_to_mel, mel_to_hz
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from dinword.config import Config
+from dinword.config.loading import Config
+from dinword.config.settings import Task, picked
+from dinword.core.speech import Word
 from dinword.corpus.datadir import Entry
 from dinword.pipeline.layout import Decode
-from dinword.settings import Task, picked
-from dinword.speech import Word
 from dinword.store.results import Notice
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import jinja2
 
+from dinword.chain.validate_config import ReportSettings
 from dinword.report import matrices, thresholds
 from dinword.report.exhibits import Exhibit, exhibits
 from dinword.report.mistakes import worst_mistakes
 from dinword.report.noise import NoiseCharts, noise_charts
 from dinword.report.outcomes import Outcome, trials_of
 from dinword.report.ranking import Standings, speed
-from dinword.schema import ReportSettings
 
 MOST_SPEAKERS = 30
 MOST_MESSAGES = 50  # of one kind

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.core.arrays import Floats
 from dinword.report.charts import Chart, Point, round_axis
 from dinword.report.outcomes import Trial, trials_of
 from dinword.report.ranking import Standings

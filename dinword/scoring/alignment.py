@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import kaldialign
 import numpy as np
 
-from dinword.arrays import Ints
-from dinword.speech import Word, word_key
+from dinword.core.arrays import Ints
+from dinword.core.speech import Word, word_key
 
 MOST_CELLS = 10_000_000  # of Kaldi's table of costs. A whole shift's words would need gigabytes
 _GAP = " "  # no word of a table holds a blank

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from dinword.core.speech import Word
 from dinword.corpus.tables import table_text
 from dinword.scoring.alignment import Pair, count
-from dinword.speech import Word
 
 GAP = "***"
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from dinword.arrays import Floats
-from dinword.speech import Period
+from dinword.core.arrays import Floats
+from dinword.core.speech import Period
 from dinword.store.files import member, reading, writing
 
 

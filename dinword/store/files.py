@@ -11,8 +11,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from dinword.errors import DinwordError
-from dinword.textfiles import require_file
+from dinword.core.errors import DinwordError
+from dinword.core.textfiles import require_file
 
 FORMAT_VERSION = 1
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from dinword.errors import DinwordError
-from dinword.speech import Word
+from dinword.core.errors import DinwordError
+from dinword.core.speech import Word
+from dinword.core.textfiles import require_file
 from dinword.store.files import FORMAT_VERSION, replacing, require_known_version
-from dinword.textfiles import require_file
 
 T = TypeVar("T")
 MOST_CANDIDATES = 32

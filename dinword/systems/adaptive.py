@@ -9,19 +9,20 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
-from dinword import limits
-from dinword.arrays import Bools, Floats, Ints
-from dinword.combination.averaging import condensed
-from dinword.combination.hearing import Ear
-from dinword.combination.spectra import band_count
-from dinword.combination.templates import Templates, gathered, template_of
-from dinword.combination.tracker import Tracker
-from dinword.combination.window import Match, Search, Window
+from dinword.adaptive.averaging import condensed
+from dinword.adaptive.decoder import Decoder, Hypothesis, SearchSpace
+from dinword.adaptive.features import FeatureExtractor
+from dinword.adaptive.online import OnlineDecoder
+from dinword.adaptive.spectra import band_count
+from dinword.adaptive.templates import Templates, gathered, template_of
+from dinword.config.settings import Count, Task
+from dinword.core import limits
+from dinword.core.arrays import Bools, Floats, Ints
+from dinword.core.speech import Period, Sound, Utterance, Word
+from dinword.core.takes import Enrolment
 from dinword.dsp.frames import FRAME_S, HOP_S
 from dinword.dsp.mel import mel_spectra
-from dinword.enrolment.takes import Enrolment
-from dinword.settings import Count, Task
-from dinword.speech import Period, Sound, Utterance, Word
+from dinword.store import formats
 from dinword.systems.base import Explanation, System
 
 LIVE_STEP_S = 0.06
@@ -65,18 +66,18 @@ class Model:
         chosen = np.flatnonzero(own | (self.owners == ANYONE) & lacking[words])
         return self.templates.chosen(chosen), lacking & bool(self.speakers)
 
-    def word(self, match: Match, offset_s: float = 0.0) -> Word:
-        scores = {self.vocabulary[word]: score for word, score in match.scores.items()}
-        start, end = (round(offset_s + _seconds(frame), 3) for frame in (match.start, match.stop))
-        return Word(self.vocabulary[match.word], start, end, match.confidence, scores)
+    def word(self, hypothesis: Hypothesis, offset_s: float = 0.0) -> Word:
+        scores = {self.vocabulary[word]: score for word, score in hypothesis.scores.items()}
+        start, end = (round(offset_s + _seconds(frame), 3) for frame in (hypothesis.start, hypothesis.stop))
+        return Word(self.vocabulary[hypothesis.word], start, end, hypothesis.confidence, scores)
 
 
-class Listener:
+class AdaptiveStream:
     """A stream. It works in steps of a fixed length, so the size of the chunks makes no difference."""
 
-    def __init__(self, model: Model, search: Callable[[Task], Search], step_s: float, look_ahead_s: float) -> None:
-        self._model, self._search, self._step = model, search, round(step_s * model.rate)
-        self._ear, self._tracker = Ear(model.rate), Tracker(round(look_ahead_s / HOP_S))
+    def __init__(self, model: Model, space: Callable[[Task], SearchSpace], step_s: float, look_ahead_s: float) -> None:
+        self._model, self._space, self._step = model, space, round(step_s * model.rate)
+        self._features, self._decoder = FeatureExtractor(model.rate), OnlineDecoder(round(look_ahead_s / HOP_S))
         self._pending: Sound | None = None
 
     def push(self, sound: Sound, task: Task) -> list[Word]:
@@ -91,13 +92,14 @@ class Listener:
         return [] if rest is None else self._words(rest, task, last=True)
 
     def _words(self, sound: Sound, task: Task, *, last: bool) -> list[Word]:
-        matches = self._tracker.push(self._ear.hear(sound), self._search(task), last=last)
-        return [self._model.word(match) for match in matches]
+        hypotheses = self._decoder.push(self._features.push(sound), self._space(task), last=last)
+        return [self._model.word(hypothesis) for hypothesis in hypotheses]
 
 
 class Adaptive(System[Settings, Model]):
     settings_type = Settings
     model_type = Model
+    model_format = formats.ADAPTIVE
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
         rate, vocabulary = enrolment.rate, enrolment.vocabulary
@@ -116,41 +118,41 @@ class Adaptive(System[Settings, Model]):
     def decode(self, model: Model, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
         templates_for = cache(model.templates_for)
         find = _one_word if task.grammar == "word" else _all_words
-        return [find(model, u, partial(self._search, model, *templates_for(u.speaker)), task) for u in utterances]
+        return [find(model, u, partial(self._space, model, *templates_for(u.speaker)), task) for u in utterances]
 
-    def stream(self, model: Model, speaker: str, has_throat: bool) -> Listener:
-        search = partial(self._search, model, *model.templates_for(speaker))
-        return Listener(model, search, LIVE_STEP_S, self.settings.decode.look_ahead_s)
+    def stream(self, model: Model, speaker: str, has_throat: bool) -> AdaptiveStream:
+        space = partial(self._space, model, *model.templates_for(speaker))
+        return AdaptiveStream(model, space, LIVE_STEP_S, self.settings.decode.look_ahead_s)
 
     def explain(self, model: Model, utterance: Utterance, period: Period, word: str) -> Explanation:
         templates, borrowed = model.templates_for(utterance.speaker)
         templates = templates.chosen(np.flatnonzero(templates.words == model.vocabulary.index(word)))
         start_s = max(period.start_s - MARGIN_S, 0)
-        frames = Ear(model.rate).hear(utterance.signal.read(start_s, period.end_s + MARGIN_S))
-        match = Window(frames, self._search(model, templates, borrowed, Task("word", 0, {}))).only_word()
-        review, path = match.review, match.review.paths[match.candidate]
-        costs = review.frame_costs[path.start : path.stop, review.templates.chains.chain_of == path.chain]
+        frames = FeatureExtractor(model.rate).push(utterance.signal.read(start_s, period.end_s + MARGIN_S))
+        hypothesis = Decoder(frames, self._space(model, templates, borrowed, Task("word", 0, {}))).only_word()
+        rescoring, path = hypothesis.rescoring, hypothesis.rescoring.paths[hypothesis.candidate]
+        costs = rescoring.frame_costs[path.start : path.stop, rescoring.templates.chains.chain_of == path.chain]
         cells = np.column_stack([np.arange(len(costs)), path.states])
-        return Explanation("cost", costs, cells, start_s + _seconds(match.start))
+        return Explanation("cost", costs, cells, start_s + _seconds(hypothesis.start))
 
-    def _search(self, model: Model, templates: Templates, borrowed: Bools, task: Task) -> Search:
+    def _space(self, model: Model, templates: Templates, borrowed: Bools, task: Task) -> SearchSpace:
         decode, log_prior = self.settings.decode, task.log_prior(model.vocabulary)
         gains = 10 ** (np.array(decode.gains_db, np.float32) / 10)
-        return Search(templates, borrowed, log_prior, gains, decode.noise_classes, decode.shortlist)
+        return SearchSpace(templates, borrowed, log_prior, gains, decode.noise_classes, decode.shortlist)
 
 
-def _all_words(model: Model, utterance: Utterance, search: Callable[[Task], Search], task: Task) -> list[Word]:
-    listener = Listener(model, search, RECORDED_STEP_S, RECORDED_LOOK_AHEAD_S)
+def _all_words(model: Model, utterance: Utterance, space: Callable[[Task], SearchSpace], task: Task) -> list[Word]:
+    listener = AdaptiveStream(model, space, RECORDED_STEP_S, RECORDED_LOOK_AHEAD_S)
     return [word for block in utterance.signal.blocks() for word in listener.push(block, task)] + listener.finish(task)
 
 
-def _one_word(model: Model, utterance: Utterance, search: Callable[[Task], Search], task: Task) -> list[Word]:
+def _one_word(model: Model, utterance: Utterance, space: Callable[[Task], SearchSpace], task: Task) -> list[Word]:
     """The whole utterance is searched, since its period is a poor guess in loud noise, unless it is too long."""
     start_s, end_s = 0.0, None
     if utterance.signal.duration_s > limits.WORD_S:
         start_s, end_s = max(utterance.periods[0].start_s - MARGIN_S, 0), utterance.periods[0].end_s + MARGIN_S
-    frames = Ear(model.rate).hear(utterance.signal.read(start_s, end_s))
-    return [model.word(Window(frames, search(task)).only_word(), start_s)]
+    frames = FeatureExtractor(model.rate).push(utterance.signal.read(start_s, end_s))
+    return [model.word(Decoder(frames, space(task)).only_word(), start_s)]
 
 
 def _joined(first: Sound, second: Sound) -> Sound:

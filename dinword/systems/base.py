@@ -7,11 +7,13 @@ from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
-from dinword.enrolment.takes import Enrolment
-from dinword.settings import Task
-from dinword.speech import Period, Sound, Utterance, Word
+from dinword.config.settings import Task
+from dinword.core.arrays import Floats, Ints
+from dinword.core.speech import Period, Sound, Utterance, Word
+from dinword.core.takes import Enrolment
 from dinword.store.dominance import Dominance
+from dinword.store.models import Bank, Inventory
+from dinword.store.records import Record
 
 S = TypeVar("S")
 M = TypeVar("M")
@@ -42,11 +44,12 @@ class System(ABC, Generic[S, M]):
 
     Its settings are a dataclass with a field for each stage that has any: `bank`, `dominance`, `decode`. A stage's
     method may depend on its own field and the earlier ones only, since that is what decides which stages rerun. Its
-    model is a dataclass that `dinword.store.records` can write.
+    model is a dataclass whose stored layout is `model_format`.
     """
 
     settings_type: ClassVar[type[Any]]
     model_type: ClassVar[type[Any]]
+    model_format: ClassVar[Record]
 
     def __init__(self, settings: S) -> None:
         self.settings = settings
@@ -89,6 +92,11 @@ class DominanceSystem(System[S, M]):
             [self.match(model, u.speaker, self.dominance(model, u, period, task), task) for period in u.periods]
             for u in utterances
         ]
+
+
+def train_bank(system: System[Any, Any], enrolment: Enrolment, noises: Sequence[Floats]) -> Bank:
+    speakers = tuple(sorted({take.speaker for take in enrolment.takes} - {""}))
+    return Bank(Inventory(enrolment.rate, enrolment.vocabulary, speakers), system.train(enrolment, noises))
 
 
 def best_word(vocabulary: Sequence[str], scores: Floats, period: Period, scale: float) -> Word:

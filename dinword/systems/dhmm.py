@@ -6,18 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
-from dinword.dsp import mfcc
+from dinword.config.settings import Count, Task
+from dinword.core.arrays import Floats, Ints
+from dinword.core.speech import Period, Utterance, Word
+from dinword.core.takes import Enrolment
 from dinword.dsp.cepstra import cepstra, cosine_basis
 from dinword.dsp.mel import band_edges_hz, mel_filters
-from dinword.enrolment.takes import Enrolment
-from dinword.hmm import discrete
+from dinword.hmm import discrete, mfcc
 from dinword.hmm.discrete import Discrete
 from dinword.hmm.topology import Topology, word_graph
 from dinword.hmm.training import Example, baum_welch, flat_start, speaker_emissions, word_sizes
 from dinword.hmm.trellis import viterbi
-from dinword.settings import Count, Task
-from dinword.speech import Period, Utterance, Word
+from dinword.store import formats
 from dinword.systems.base import System, best_word
 from dinword.systems.word_hmms import CONFIDENCE_SCALE, examples_of, trial_of
 
@@ -88,6 +88,7 @@ def word_of_codes(model: DiscreteHmms, speaker: str, codes: Ints, period: Period
 class Dhmm(System[Settings, DiscreteHmms]):
     settings_type = Settings
     model_type = DiscreteHmms
+    model_format = formats.DISCRETE_HMMS
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> DiscreteHmms:
         return train_discrete(enrolment, self.settings.bank)

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dinword.arrays import Floats
+from dinword.config.settings import Task
+from dinword.core.arrays import Floats
+from dinword.core.speech import Period, Utterance, Word
+from dinword.core.takes import Enrolment
 from dinword.dsp.trimming import trimmed
-from dinword.enrolment.takes import Enrolment
 from dinword.hmm.graph import NO_WORD
 from dinword.prefest import noise
 from dinword.prefest.dominance import Candidates, Estimation, dominance, observe
 from dinword.prefest.tones import amplitude_envelopes
-from dinword.settings import Task
-from dinword.speech import Period, Utterance, Word
+from dinword.store import formats
 from dinword.store.dominance import Dominance
 from dinword.systems.base import DominanceSystem
 from dinword.systems.dhmm import Bank, DiscreteHmms, centroid_envelopes, train_discrete, word_of_codes
@@ -28,6 +29,7 @@ class Settings:
 class DhmmPrefest(DominanceSystem[Settings, DiscreteHmms]):
     settings_type = Settings
     model_type = DiscreteHmms
+    model_format = formats.DISCRETE_HMMS
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> DiscreteHmms:
         return train_discrete(enrolment, self.settings.bank)

@@ -7,15 +7,16 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
-from dinword.arrays import Floats, Ints
+from dinword.config.settings import NonNegative, Task
+from dinword.core.arrays import Floats, Ints
+from dinword.core.speech import Period, Utterance, Word
+from dinword.core.takes import Enrolment
 from dinword.dsp.cepstra import cepstra, deltas, lifter
 from dinword.dsp.frames import TINY, pre_emphasise
 from dinword.dsp.mel import mel_spectra
 from dinword.dsp.trimming import loud_frames, standardised, trimmed
-from dinword.enrolment.takes import Enrolment
 from dinword.matching.warp import Reach, StepPattern, unfolded, warp
-from dinword.settings import NonNegative, Task
-from dinword.speech import Period, Utterance, Word
+from dinword.store import formats
 from dinword.systems.base import Explanation, System, best_word
 from dinword.systems.templates import Templates, gather
 
@@ -47,6 +48,7 @@ class Settings:
 class Dtw(System[Settings, Templates]):
     settings_type = Settings
     model_type = Templates
+    model_format = formats.DP_TEMPLATES
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Templates:
         return gather(enrolment, lambda take: self._features(take.speech, enrolment.rate))

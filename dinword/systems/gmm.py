@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dinword.arrays import Floats
-from dinword.dsp.front_ends import FRONT_ENDS, FrontEndName
-from dinword.enrolment.takes import Enrolment
+from dinword.core.arrays import Floats
+from dinword.core.takes import Enrolment
+from dinword.hmm.front_ends import FRONT_ENDS, FrontEndName
 from dinword.hmm.training import MixtureSettings
+from dinword.store import formats
 from dinword.systems.word_hmms import SearchSettings, Stretch, ViterbiSystem, WordHmms, train_words
 
 
@@ -24,6 +25,7 @@ class Settings:
 class Gmm(ViterbiSystem[Settings, WordHmms]):
     settings_type = Settings
     model_type = WordHmms
+    model_format = formats.WORD_HMMS
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> WordHmms:
         return train_words(enrolment, FRONT_ENDS[self.settings.bank.front_end], self.settings.bank)

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
-from dinword.dsp.centres import contours_of, islands_of, voiced_centres
+from dinword.config.settings import NonNegative, Positive, Task
+from dinword.core.arrays import Floats, Ints
+from dinword.core.speech import Utterance, Word
+from dinword.core.takes import Enrolment, Take
 from dinword.dsp.frames import hop_size
-from dinword.dsp.front_ends import filtered
-from dinword.enrolment.takes import Enrolment, Take
+from dinword.hmm.centres import contours_of, islands_of, voiced_centres
+from dinword.hmm.front_ends import filtered
 from dinword.hmm.outward import best_string, pair_scores, string_reaches, word_reach
-from dinword.hmm.subwords import Heard, subword_examples, subword_sizes
+from dinword.hmm.subwords import AnalysedTake, subword_examples, subword_sizes
 from dinword.hmm.training import MixtureSettings, prior_of
 from dinword.hmm.vowels import VowelModel, train_vowels
-from dinword.settings import NonNegative, Positive, Task
-from dinword.speech import Utterance, Word
+from dinword.store import formats
 from dinword.systems.base import System, best_word
 from dinword.systems.word_hmms import (
     CONFIDENCE_SCALE,
@@ -47,21 +48,22 @@ class Model:
     vowels: VowelModel
 
 
-def _heard(take: Take, rate: int) -> Heard:
+def _analysed(take: Take, rate: int) -> AnalysedTake:
     contours = contours_of(take.samples, rate)
     frames, voiced = len(contours.features), take.envelopes.voiced
     at = np.arange(frames) - min(take.start // hop_size(rate), frames - 1)
     in_word = (at >= 0) & (at < len(voiced))
-    return Heard(take.word, take.speaker, contours, in_word, in_word & voiced.take(at, mode="clip"))
+    return AnalysedTake(take.word, take.speaker, contours, in_word, in_word & voiced.take(at, mode="clip"))
 
 
 class Islands(System[Settings, Model]):
     settings_type = Settings
     model_type = Model
+    model_format = formats.ISLANDS
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
         bank, rate = self.settings.bank, enrolment.rate
-        takes = [_heard(take, rate) for take in enrolment.takes]
+        takes = [_analysed(take, rate) for take in enrolment.takes]
         frames = np.concatenate([heard.contours.features for heard in takes])
         voiced = np.concatenate([heard.voiced for heard in takes])
         vowels = train_vowels(frames, voiced, prior_of(frames, bank.variance_floor))

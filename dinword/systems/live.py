@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dinword import limits
-from dinword.dsp.endpoints import PeriodFinder, SegmentSettings
-from dinword.settings import Task
-from dinword.speech import Period, Sound, Utterance, Word
+from dinword.config.settings import Task
+from dinword.core import limits
+from dinword.core.speech import Period, Sound, Utterance, Word
+from dinword.segmentation.endpoints import PeriodFinder, SegmentSettings
 from dinword.systems.base import Stream, System
 
 CONTEXT_S = 0.5  # before a period, for the systems that measure the noise

@@ -11,14 +11,15 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
-from dinword.arrays import Floats
-from dinword.dsp import mfcc
+from dinword.config.settings import NonNegative, Number
+from dinword.core.arrays import Floats
+from dinword.core.takes import Enrolment
 from dinword.dsp.frames import TINY, decibels, smoothed
 from dinword.dsp.levels import active_power
-from dinword.dsp.suppression import noise_spectrum
-from dinword.enrolment.takes import Enrolment
+from dinword.hmm import mfcc
+from dinword.hmm.suppression import noise_spectrum
 from dinword.hmm.training import MixtureSettings
-from dinword.settings import NonNegative, Number
+from dinword.store import formats
 from dinword.systems.word_hmms import SearchSettings, Stretch, ViterbiSystem, WordHmms, train_words
 
 LEAST_SPEECH = 0.1  # of the noisy level: where noise seems to be all there is, it was overestimated
@@ -85,6 +86,7 @@ def _enrolled_features(samples: Floats, rate: int, threshold_db: float) -> Float
 class MissingFrames(ViterbiSystem[Settings, Model]):
     settings_type = Settings
     model_type = Model
+    model_format = formats.MISSING_FRAMES
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
         bank = self.settings.bank

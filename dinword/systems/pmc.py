@@ -8,18 +8,19 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
-from dinword import limits
-from dinword.arrays import Floats
-from dinword.dsp import mfcc
+from dinword.config.settings import Count, Task
+from dinword.core import limits
+from dinword.core.arrays import Floats
+from dinword.core.errors import DinwordError
+from dinword.core.takes import Enrolment
 from dinword.dsp.cepstra import cosine_basis
-from dinword.enrolment.takes import Enrolment
-from dinword.errors import DinwordError
+from dinword.hmm import mfcc
 from dinword.hmm.composition import combine, matched_gain, product
 from dinword.hmm.graph import Graph, from_matrix
 from dinword.hmm.mixtures import Mixtures
 from dinword.hmm.topology import SILENCE
 from dinword.hmm.training import Example, MixtureSettings, train_mixtures
-from dinword.settings import Count, Task
+from dinword.store import formats
 from dinword.systems.word_hmms import SearchSettings, Stretch, ViterbiSystem, WordHmms, train_words
 
 EVENT_ONSET = 0.01  # the probability, in each frame of silence, that a noise begins
@@ -87,6 +88,7 @@ def noise_graph(event_stay: Floats, repeats: bool) -> Graph:
 class Pmc(ViterbiSystem[Settings, Model]):
     settings_type = Settings
     model_type = Model
+    model_format = formats.PMC
 
     @property
     def needs_noise(self) -> bool:

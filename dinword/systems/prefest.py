@@ -6,17 +6,18 @@ from typing import Literal
 
 import numpy as np
 
-from dinword.arrays import Bools, Floats, Ints
+from dinword.config.settings import Fraction, Natural, Task
+from dinword.core.arrays import Bools, Floats, Ints
+from dinword.core.speech import Period, Utterance, Word
+from dinword.core.takes import Enrolment, Take
 from dinword.dsp.envelopes import mfcc_envelopes, points_hz
 from dinword.dsp.frames import TINY
 from dinword.dsp.trimming import loud_frames, trimmed
-from dinword.enrolment.takes import Enrolment, Take
 from dinword.matching.warp import Reach, StepPattern, Warp, unfolded, warp
 from dinword.prefest import noise
 from dinword.prefest.dominance import Candidates, Estimation, Observation, dominance, observe
 from dinword.prefest.tones import Unvoiced, amplitude_envelopes, flattened
-from dinword.settings import Fraction, Natural, Task
-from dinword.speech import Period, Utterance, Word
+from dinword.store import formats
 from dinword.store.dominance import Dominance
 from dinword.systems.base import DominanceSystem, Explanation, best_word
 from dinword.systems.templates import Templates, gather
@@ -63,6 +64,7 @@ class ToneBank:
 class Prefest(DominanceSystem[Settings, ToneBank]):
     settings_type = Settings
     model_type = ToneBank
+    model_format = formats.TONE_BANK
 
     @property
     def needs_noise(self) -> bool:

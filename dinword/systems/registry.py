@@ -5,9 +5,9 @@ import importlib.util
 from collections.abc import Mapping
 from typing import Any
 
-from dinword.config import Config, merged
-from dinword.errors import DinwordError, unknown
-from dinword.settings import typed
+from dinword.config.loading import Config, merged
+from dinword.config.settings import typed
+from dinword.core.errors import DinwordError, unknown
 from dinword.systems.base import System
 
 

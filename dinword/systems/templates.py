@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
-from dinword.enrolment.takes import Enrolment, Take, takes_for
-from dinword.errors import DinwordError, unknown
+from dinword.core.arrays import Floats, Ints
+from dinword.core.errors import DinwordError, unknown
+from dinword.core.takes import Enrolment, Take, takes_for
 from dinword.matching.warp import windows
 
 

@@ -10,17 +10,17 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from dinword.arrays import Floats, Ints
-from dinword.dsp import mfcc
+from dinword.config.settings import NonNegative, Positive, Task
+from dinword.core.arrays import Floats, Ints
+from dinword.core.speech import Period, Utterance, Word
+from dinword.core.takes import Enrolment
 from dinword.dsp.frames import HOP_S
-from dinword.enrolment.takes import Enrolment
+from dinword.hmm import mfcc
 from dinword.hmm.graph import Graph
 from dinword.hmm.mixtures import Mixtures, with_gaussian
 from dinword.hmm.topology import SILENCE, Topology, loop_graph, slowed, word_graph
 from dinword.hmm.training import LEAST_VARIANCE, Example, MixtureSettings, speaker_emissions, train_mixtures, word_sizes
 from dinword.hmm.trellis import Search, Trial, viterbi
-from dinword.settings import NonNegative, Positive, Task
-from dinword.speech import Period, Utterance, Word
 from dinword.systems.base import Explanation, System, best_word
 
 MARGIN_S = 0.5  # heard on each side of a period: the HMMs find a word's ends better than the segmenter does

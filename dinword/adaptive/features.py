@@ -1,0 +1,47 @@
+"""From sound to the frames that the search works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dinword.adaptive.spectra import band_count
+from dinword.core.arrays import Floats
+from dinword.core.speech import Sound
+from dinword.dsp.frames import FRAME_S, Framer
+from dinword.dsp.mel import mel_spectra
+from dinword.dsp.voicing import WINDOW_S
+from dinword.segmentation.activity import ThroatMeter
+
+
+class Frames(NamedTuple):
+    spectra: Floats  # (frame, band) mel power
+    throat: Floats | None = None  # (frame, 2): its level in dB, or -inf if nothing is heard; its evidence of a voice
+
+    def since(self, frame: int) -> "Frames":
+        return Frames(self.spectra[frame:], None if self.throat is None else self.throat[frame:])
+
+    def then(self, later: "Frames") -> "Frames":
+        throat = None if self.throat is None or later.throat is None else np.concatenate([self.throat, later.throat])
+        return Frames(np.concatenate([self.spectra, later.spectra]), throat)
+
+
+class FeatureExtractor:
+    """Analyses consecutive pieces of one sound."""
+
+    def __init__(self, rate: int) -> None:
+        self._rate, self._framer = rate, Framer(rate)
+        self._meter: ThroatMeter | None = None
+
+    def push(self, sound: Sound) -> Frames:
+        """The frames that `sound` completes."""
+        spectra = mel_spectra(self._framer.push(sound.air), self._rate, band_count(self._rate))
+        if sound.throat is None:
+            return Frames(spectra)
+        if self._meter is None:
+            # The sensor's first silence may only come after a word.
+            self._meter = ThroatMeter(self._rate, ThroatMeter(self._rate).push(sound).level_db.min(initial=np.inf))
+            # The meter's frames are longer, and with this start they end where ours do.
+            lead = np.resize(sound.throat, round((WINDOW_S - FRAME_S) * self._rate))[::-1]
+            self._meter.push(Sound(lead, self._rate, lead))
+        cues = self._meter.push(sound)
+        return Frames(spectra, np.column_stack([np.where(cues.heard, cues.level_db, -np.inf), cues.voice]))

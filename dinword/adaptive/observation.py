@@ -1,0 +1,66 @@
+"""A few seconds of sound, made ready for matching: a first guess at its noise, and at the level of its speech."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dinword.adaptive.features import Frames
+from dinword.adaptive.noise import noise_classes, quiet_frames
+from dinword.adaptive.spectra import band_count, running_max, stretch_levels
+from dinword.adaptive.voicing import throat_voicing
+from dinword.core.arrays import Bools, Floats
+from dinword.dsp.frames import TINY, smoothed
+from dinword.dsp.mel import band_edges_hz
+
+SILENCE = 1e-9  # of the mean power: stands in for digital silence
+TRIMMED_FRAMES = 60  # in so short a sound even the quietest frames may be speech, with the noise far below
+LEAST_SNR, CLEAR_SNR = 0.03, 1.0  # in power: of the faintest word looked for, and of a sound that gets its own level
+PEAK_REACH_FRAMES = 30
+RUNG, MOST_RUNGS = 16.0, 2  # the levels tried lie on a ladder, with this ratio of power from one rung to the next
+FLOOR = 1e-3  # of the speech's level: what lies deeper depends on the room and the microphone, not on the word
+WIDE_HZ, NARROW_TOP_HZ, EMPTY_FROM_HZ = 16000, 3800, 4600
+EMPTY_SHARE = 1e-4  # the window itself leaks half as much into bands that hold nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    heard: Floats  # (frame, band) power, on a scale of its own, with the floor added
+    voicing: Floats | None  # (frame,) from the throat signal
+    quiet: Bools  # (frame,) probably noise alone
+    noise: Floats  # (class, band) power
+    levels: Floats  # (level,) at which there may be speech
+    passband: Floats  # (band,) 0 where the recording cannot hold speech, and otherwise 1
+
+    def part(self, start: int, stop: int | None = None) -> "Observation":
+        voicing = None if self.voicing is None else self.voicing[start:stop]
+        return replace(self, heard=self.heard[start:stop], voicing=voicing, quiet=self.quiet[start:stop])
+
+
+def observe(frames: Frames, first: int, classes: int) -> Observation:
+    """Frames before `first` only tell of the noise."""
+    spectra = smoothed(frames.spectra / (frames.spectra.mean() + TINY)) + SILENCE
+    quiet = quiet_frames(spectra)
+    noise = noise_classes(spectra[quiet], classes)
+    if len(spectra) < TRIMMED_FRAMES:
+        noise[0] = spectra.min(axis=0) / 2
+    mean = noise.mean(axis=0)
+    levels = _levels(stretch_levels(spectra[first:] - mean), float(mean.sum()))
+    floor = FLOOR * levels.min() / len(mean)
+    voicing = None if frames.throat is None else throat_voicing(frames.throat)
+    return Observation(spectra + floor, voicing, quiet, noise + floor, levels, _passband(spectra.mean(axis=0)))
+
+
+def _levels(excess: Floats, noise: float) -> Floats:
+    """Of the loudest sound, and of weaker ones that are clear: a slam must not hide the word next to it."""
+    loudest = max(float(excess.max()), LEAST_SNR * noise)
+    peaks = excess[(excess == running_max(excess, PEAK_REACH_FRAMES)) & (excess > CLEAR_SNR * noise)]
+    rungs = np.floor(np.log(loudest / peaks) / np.log(RUNG) + 0.25)  # the gains reach further down than up
+    return (loudest / RUNG ** np.unique([0, *rungs[rungs <= MOST_RUNGS]])).astype(np.float32)
+
+
+def _passband(spectrum: Floats) -> Floats:
+    """Telephone audio has nothing above 4 kHz, and must not be blamed for the fricatives that a template has there."""
+    centres_hz = band_edges_hz(WIDE_HZ, len(spectrum))[1:-1]
+    wide = len(spectrum) == band_count(WIDE_HZ)
+    empty = wide and spectrum[centres_hz > EMPTY_FROM_HZ].mean() < EMPTY_SHARE * spectrum.mean()
+    return (centres_hz < (NARROW_TOP_HZ if empty else np.inf)).astype(np.float32)

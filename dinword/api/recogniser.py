@@ -1,0 +1,232 @@
+"""The Python API: enrol, save, load, recognise and listen."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from dinword.api.listener import Expected, Listener, weights_of
+from dinword.audio.files import as_samples
+from dinword.audio.recordings import OpenRecording
+from dinword.chain import steps
+from dinword.chain.validate_config import for_directory, portable, segment_settings, validate
+from dinword.chain.validate_data import warn_if_blank
+from dinword.config.loading import Config, defaults, merged
+from dinword.config.settings import Channels, Grammar, Reading, Task, picked
+from dinword.core.arrays import Floats
+from dinword.core.errors import DinwordError, Faults, unknown, warn
+from dinword.core.speech import Utterance, Word, word_key
+from dinword.core.takes import Enrolment
+from dinword.corpus.datadir import Entry, Recording
+from dinword.corpus.sources import Samples, Source
+from dinword.corpus.tables import composed
+from dinword.enrolment.sources import list_source
+from dinword.store.models import Bank, TrainingSet, load_model, save_model
+from dinword.systems.base import System, train_bank
+from dinword.systems.live import open_stream
+from dinword.systems.registry import build_system
+
+FilePath = str | os.PathLike[str]
+Audio = FilePath | ArrayLike
+Takes = FilePath | Mapping[str, Any]  # a directory or a file; or for each word, one Audio or a list of them
+
+STORED_KEYS = ("channels", "grammar", "threshold", "expect", "segment")
+
+
+class Recogniser:
+    """Enrolled words, and a system trained on them. Get one from `enrol` or `load`; it never changes."""
+
+    def __init__(self, training: TrainingSet, bank: Bank) -> None:
+        self._training, self._bank = training, bank
+        self._config = _stored_config(training)
+        self._system = build_system(training.system, self._config)
+
+    def __repr__(self) -> str:
+        return f"<Recogniser: {len(self._training.enrolment.takes)} takes of {len(self.words)} words, {self.system}>"
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return self._bank.inventory.vocabulary
+
+    @property
+    def speakers(self) -> tuple[str, ...]:
+        return self._bank.inventory.speakers
+
+    @property
+    def system(self) -> str:
+        return self._training.system
+
+    def recognise(
+        self,
+        audio: Audio,
+        *,
+        rate: int | None = None,
+        speaker: str | None = None,
+        grammar: Grammar | None = None,
+        threshold: float | None = None,
+        expect: Expected | None = None,
+        channels: Channels | None = None,
+    ) -> list[Word]:
+        """The words in a file of any length, or in samples at `rate`. An option left out is as it was enrolled.
+
+        `grammar` is "loop" for any number of words, of which those under `threshold` are dropped, or "word" for the
+        one best. `expect` names the words that are allowed, perhaps with weights; `"*"` stands for all others.
+        """
+        config = self._with(grammar=grammar, threshold=threshold, expect=expect, channels=channels)
+        recording = Recording("", _source(audio, rate, "the audio"))
+        entry = Entry(str(recording.air), recording, self._speaker(speaker))
+        opened = OpenRecording(recording, picked(Reading, config).channels)
+        opened.inspect()
+        signal = steps.signal_for_model(entry, opened, self._bank.inventory.rate)
+        warn_if_blank(signal, opened.file.name)
+        utterance = Utterance(signal, steps.PeriodsOnDemand(entry, opened, config), entry.speaker)
+        return steps.decode(self._system, self._bank.model, [utterance], picked(Task, config))[0]
+
+    def listen(
+        self,
+        rate: int,
+        *,
+        speaker: str | None = None,
+        threshold: float | None = None,
+        expect: Expected | None = None,
+        channels: Channels | None = None,
+    ) -> Listener:
+        """A stream to which samples at `rate` can be fed as they arrive."""
+        config = self._with(grammar="loop", threshold=threshold, expect=expect, channels=channels)
+        own_rate, settings = self._bank.inventory.rate, segment_settings(config)
+        stream = partial(
+            open_stream, self._system, self._bank.model, self._speaker(speaker), own_rate, settings=settings
+        )
+        return Listener(stream, self.words, picked(Task, config), picked(Reading, config).channels, (rate, own_rate))
+
+    def add(
+        self,
+        takes: Takes,
+        *,
+        replace: bool = False,
+        rate: int | None = None,
+        speaker: str | None = None,
+        config: Mapping[str, Any] | None = None,
+    ) -> "Recogniser":
+        """A recogniser that knows these takes too. With `replace`, they stand in for the old takes of their words."""
+        settings = _checked(merged(self._config, config or {}))
+        entries, settings, faults = _listed(takes, rate, speaker, settings)
+        old = self._training.enrolment
+        kept = _without(old, entries) if replace else old
+        enrolment = steps.enrol_entries(entries, settings, faults, kept)
+        return _trained(self.system, settings, enrolment, self._training.noises)
+
+    def save(self, path: FilePath) -> None:
+        """Write one HDF5 file. A failure leaves any file that was there as it was."""
+        save_model(Path(path), self._training, self._bank, self._system)
+
+    def _with(self, expect: Expected | None, **options: object) -> Config:
+        options["expect"] = None if expect is None else weights_of(expect)
+        config = {**self._config, **{key: value for key, value in options.items() if value is not None}}
+        picked(Task, config).log_prior(self.words)
+        return config
+
+    def _speaker(self, name: str | None) -> str:
+        if name and composed(name) not in self.speakers:
+            warn("speaker not enrolled", f"{unknown('speaker', name, self.speakers)}; everyone's takes are used")
+        return composed(name or "")
+
+
+def enrol(
+    takes: Takes,
+    *,
+    rate: int | None = None,
+    speaker: str | None = None,
+    system: str | None = None,
+    noise: FilePath | None = None,
+    config: Mapping[str, Any] | None = None,
+) -> Recogniser:
+    """Learn words from a data dir, from a folder of WORD.wav or WORD/*.wav, or from `{word: takes}`.
+
+    A take is a file's path, or samples at `rate`. `noise` is a data dir of noises, for a system that needs them.
+    `config` holds settings as in `conf/config.yaml`.
+    """
+    given = _checked(merged(defaults(), config or {}))
+    entries, settings, faults = _listed(takes, rate, speaker, given)
+    name = system or defaults()["systems"][0]
+    needs_noise = build_system(name, settings).needs_noise
+    if needs_noise and noise is None and isinstance(takes, Mapping):
+        raise DinwordError(f"'{name}' learns from recordings of the noise: name a data dir of them with 'noise'")
+    enrolment = steps.enrol_entries(entries, settings, faults)
+    noises = []
+    if needs_noise:
+        directory = Path(noise) if noise else Path(str(takes)).absolute().parent / "noise"
+        noises = steps.read_noises(directory, given, enrolment.rate)
+    return _trained(name, settings, enrolment, tuple(noises))
+
+
+def load(path: FilePath) -> Recogniser:
+    """Open a model that `Recogniser.save` or `dinword enrol` wrote."""
+
+    def system_of(training: TrainingSet) -> System[Any, Any]:
+        try:
+            return build_system(training.system, _stored_config(training))
+        except DinwordError as error:
+            raise DinwordError(
+                f"{path}: damaged, or from a newer release, as its settings are unknown: {error}"
+            ) from None
+
+    return Recogniser(*load_model(Path(path), system_of))
+
+
+def _trained(name: str, config: Config, enrolment: Enrolment, noises: tuple[Floats, ...]) -> Recogniser:
+    picked(Task, config).log_prior(enrolment.vocabulary)
+    settings = json.dumps(portable(config, STORED_KEYS, name), ensure_ascii=False)
+    return Recogniser(
+        TrainingSet(name, settings, enrolment, noises), train_bank(build_system(name, config), enrolment, noises)
+    )
+
+
+def _stored_config(training: TrainingSet) -> Config:
+    stored = json.loads(training.settings)
+    return _checked(merged(defaults(), {key: stored[key] for key in (*STORED_KEYS, "recognisers")}))
+
+
+def _checked(config: Config) -> Config:
+    validate(config)
+    return config
+
+
+def _listed(takes: Takes, rate: int | None, speaker: str | None, config: Config) -> tuple[list[Entry], Config, Faults]:
+    """The entries to enrol, the config that holds for them, and the faults found so far."""
+    faults = Faults()
+    if isinstance(takes, Mapping):
+        entries = [entry for word, audio in takes.items() for entry in _entries_of(word, audio, rate)]
+    else:
+        config = for_directory(config, Path(takes).absolute())
+        entries = list_source(Path(takes), picked(Reading, config), faults)
+    return [replace(entry, speaker=composed(speaker)) if speaker else entry for entry in entries], config, faults
+
+
+def _entries_of(word: str, audio: Any, rate: int | None) -> list[Entry]:
+    several = isinstance(audio, list | tuple) and not (audio and isinstance(audio[0], int | float))
+    spelling = " ".join(composed(word).split()) if isinstance(word, str) else ""
+    if not spelling or (several and not audio):
+        raise DinwordError(f"cannot enrol {word!r}: a word is some text, with at least one take")
+    names = {f"take {number} of '{spelling}'": take for number, take in enumerate(audio if several else [audio], 1)}
+    return [Entry(name, Recording(name, _source(take, rate, name)), words=(spelling,)) for name, take in names.items()]
+
+
+def _source(audio: Audio, rate: int | None, name: str) -> Source:
+    if isinstance(audio, str | os.PathLike):
+        return Path(audio)
+    if rate is None:
+        raise DinwordError(f"{name}: samples need their 'rate'")
+    return Samples(as_samples(audio, name), rate, name)
+
+
+def _without(enrolment: Enrolment, entries: list[Entry]) -> Enrolment:
+    """Less the takes that `entries` replace: a named speaker's own, and otherwise everyone's."""
+    gone = {(word_key(word), entry.speaker) for entry in entries for word in entry.words or ()}
+    kept = (t for t in enrolment.takes if not gone & {(word_key(t.word), t.speaker), (word_key(t.word), "")})
+    return replace(enrolment, takes=tuple(kept))

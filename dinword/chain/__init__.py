@@ -1,0 +1,1 @@
+"""The steps from files to words, and the checks before them."""

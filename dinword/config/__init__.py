@@ -1,0 +1,1 @@
+"""Settings: reading YAML, and turning it into checked dataclasses."""

@@ -1,0 +1,39 @@
+"""The wheel works by itself, away from the checkout."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+from material import CHECKOUT, WORDS, spoken, write_audio
+
+
+def test_an_installed_wheel_enrols_recognises_and_runs_the_demo(tmp_path):
+    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+    def run(*command, cwd=tmp_path):
+        done = subprocess.run(command, cwd=cwd, env=clean, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=CHECKOUT)
+    venv.create(tmp_path / "env", symlinks=True)
+    python, dinword = tmp_path / "env/bin/python", tmp_path / "env/bin/dinword"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl"))
+    # The dependencies are borrowed, so that nothing is downloaded. Their .pth files, which name the checkout, are not.
+    (packages,) = tmp_path.glob("env/lib/python*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    workflow = run(python, "-c", "from dinword.config.loading import WORKFLOW; print(WORKFLOW)")
+    assert Path(workflow.strip()).is_relative_to(packages)
+
+    for word in WORDS:
+        write_audio(tmp_path / "words" / f"{word}.wav", spoken(word))
+    write_audio(tmp_path / "a.wav", spoken("nara", take=1))
+    run(dinword, "enrol", "words", "-o", "m.h5")
+    assert run(dinword, "recognise", "m.h5", "a.wav") == "a.wav\tnara\n"
+    assert "adaptive" in run(
+        dinword, "run", "-d", "work", "-j2", "all", "--config", "systems=[adaptive]", "sets=[clean]"
+    )
+    assert (tmp_path / "work/exp/report.html").exists()
