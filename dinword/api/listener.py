@@ -1,10 +1,12 @@
 """Recognising words while the audio still arrives."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dinword.api.recent import RecentWords
 from dinword.audio.files import as_samples, require_rate
 from dinword.audio.recordings import CHANNELS_OF, LAYOUTS
 from dinword.audio.resampling import BlockResampler
@@ -14,6 +16,9 @@ from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError, log, warn
 from dinword.core.speech import Sound, Word
 from dinword.systems.base import Stream
+
+if TYPE_CHECKING:
+    from dinword.api.recogniser import Recogniser
 
 Expected = Mapping[str, float] | Iterable[str]
 
@@ -26,14 +31,15 @@ class Listener:
 
     def __init__(
         self,
-        open_stream: Callable[[bool], Stream],
-        vocabulary: Sequence[str],
+        recogniser: "Recogniser",
+        speaker: str,
         task: Task,
         channels: Channels,
         rates: tuple[int, int],
     ) -> None:
         require_rate(rates[0], "the stream")
-        self._open_stream, self._vocabulary, self._task = open_stream, vocabulary, task
+        self._recogniser, self._speaker, self._task = recogniser, speaker, task
+        self._recent = RecentWords()
         self._layout: str = channels
         self._resampler, self._rate = BlockResampler(*rates), rates[1]
         self._stream: Stream | None = None
@@ -44,7 +50,7 @@ class Listener:
     def expect(self, words: Expected | None) -> None:
         """From now on allow only `words`, which may have weights. `"*"` stands for all others, and None for any."""
         task = typed(Task, {"grammar": "loop", "threshold": self._task.threshold, "expect": weights_of(words)})
-        task.log_prior(self._vocabulary)
+        task.log_prior(self._recogniser.words)
         self._task = task
 
     def feed(self, samples: ArrayLike) -> list[Word]:
@@ -59,11 +65,22 @@ class Listener:
         self._width = chunk.shape[1] if len(chunk) else self._width
         return self._hear(self._resampler.push(chunk), JUDGE_CHANNELS_S)
 
+    def confirm(self, word: Word, said: str | None = None) -> "Recogniser":
+        """Learn from a word that this stream gave: it was right or, if `said` is given, it was that word.
+
+        The stream goes on with the recogniser that is returned. The one that it was opened from does not change.
+        """
+        clip = self._recent.clip_of(word)
+        self._recogniser = self._recogniser._learn(word.word if said is None else said, self._speaker, *clip)
+        if self._stream:
+            self._stream.use(self._recogniser._bank.model)
+        return self._recogniser
+
     def finish(self) -> list[Word]:
         """End the stream, and get the words that were still being heard."""
         words = self._hear(self._resampler.finish(), 0)
         stream, self._stream, self._finished = self._stream, None, True
-        return words + (accepted(stream.finish(self._task), self._task) if stream else [])
+        return words + (self._given(stream.finish(self._task)) if stream else [])
 
     def _hear(self, blocks: Iterable[Floats], wait_s: float) -> list[Word]:
         self._waiting += blocks
@@ -71,9 +88,18 @@ class Listener:
             if sum(map(len, self._waiting)) <= wait_s * self._rate:
                 return []
             self._layout = self._judge(np.concatenate(self._waiting)[: round(JUDGE_CHANNELS_S * self._rate)])
-            self._stream = self._open_stream(self._layout in ("air_throat", "throat_air"))
+            self._stream = self._recogniser._open_stream(self._speaker, self._layout in ("air_throat", "throat_air"))
         ready, self._waiting = self._waiting, []
-        return accepted([word for b in ready for word in self._stream.push(self._sound(b), self._task)], self._task)
+        words = []
+        for sound in map(self._sound, ready):
+            self._recent.push(sound)
+            words += self._given(self._stream.push(sound, self._task))
+        return words
+
+    def _given(self, found: Iterable[Word]) -> list[Word]:
+        words = accepted(found, self._task)
+        self._recent.keep(words)
+        return words
 
     def _judge(self, start: Floats) -> str:
         """Before anyone speaks, air and throat look alike: only what is certain overrules the convention."""

@@ -2,9 +2,8 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,14 +19,15 @@ from dinword.config.loading import Config, defaults, merged
 from dinword.config.settings import Channels, Grammar, Reading, Task, picked
 from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError, Faults, unknown, warn
-from dinword.core.speech import Utterance, Word, word_key
+from dinword.core.speech import Period, Sound, Utterance, Word, word_key
 from dinword.core.takes import Enrolment
 from dinword.corpus.datadir import Entry, Recording
 from dinword.corpus.sources import Samples, Source
 from dinword.corpus.tables import composed
+from dinword.enrolment.learning import with_learnt, without_learnt
 from dinword.enrolment.sources import list_source
 from dinword.store.models import Bank, TrainingSet, load_model, save_model
-from dinword.systems.base import System, train_bank
+from dinword.systems.base import Stream, System, train_bank
 from dinword.systems.live import open_stream
 from dinword.systems.registry import build_system
 
@@ -98,11 +98,8 @@ class Recogniser:
     ) -> Listener:
         """A stream to which samples at `rate` can be fed as they arrive."""
         config = self._with(grammar="loop", threshold=threshold, expect=expect, channels=channels)
-        own_rate, settings = self._bank.inventory.rate, segment_settings(config)
-        stream = partial(
-            open_stream, self._system, self._bank.model, self._speaker(speaker), own_rate, settings=settings
-        )
-        return Listener(stream, self.words, picked(Task, config), picked(Reading, config).channels, (rate, own_rate))
+        rates = rate, self._bank.inventory.rate
+        return Listener(self, self._speaker(speaker), picked(Task, config), picked(Reading, config).channels, rates)
 
     def add(
         self,
@@ -119,11 +116,33 @@ class Recogniser:
         old = self._training.enrolment
         kept = _without(old, entries) if replace else old
         enrolment = steps.enrol_entries(entries, settings, faults, kept)
-        return _trained(self.system, settings, enrolment, self._training.noises)
+        return _trained(self.system, settings, enrolment, self._training.noises, self._bank)
+
+    def forget(self, words: Iterable[str] | None = None, *, speaker: str | None = None) -> "Recogniser":
+        """A recogniser without the takes that were learnt in use: all, or those of some words, or of one speaker."""
+        named = None if words is None else [self._enrolled(word) for word in weights_of(words)]
+        return self._retrained(without_learnt(self._training.enrolment, named, speaker and composed(speaker)))
 
     def save(self, path: FilePath) -> None:
         """Write one HDF5 file. A failure leaves any file that was there as it was."""
         save_model(Path(path), self._training, self._bank, self._system)
+
+    def _open_stream(self, speaker: str, has_throat: bool) -> Stream:
+        rate, settings = self._bank.inventory.rate, segment_settings(self._config)
+        return open_stream(self._system, self._bank.model, speaker, rate, has_throat, settings)
+
+    def _learn(self, word: str, speaker: str, sound: Sound, period: Period) -> "Recogniser":
+        return self._retrained(with_learnt(self._training.enrolment, self._enrolled(word), speaker, sound, period))
+
+    def _retrained(self, enrolment: Enrolment) -> "Recogniser":
+        return _trained(self.system, self._config, enrolment, self._training.noises, self._bank)
+
+    def _enrolled(self, word: str) -> str:
+        """Its spelling in the vocabulary."""
+        for known in self.words:
+            if word_key(known) == word_key(word):
+                return known
+        raise DinwordError(unknown("word", word, self.words))
 
     def _with(self, expect: Expected | None, **options: object) -> Config:
         options["expect"] = None if expect is None else weights_of(expect)
@@ -179,11 +198,13 @@ def load(path: FilePath) -> Recogniser:
     return Recogniser(*load_model(Path(path), system_of))
 
 
-def _trained(name: str, config: Config, enrolment: Enrolment, noises: tuple[Floats, ...]) -> Recogniser:
+def _trained(
+    name: str, config: Config, enrolment: Enrolment, noises: tuple[Floats, ...], old: Bank | None = None
+) -> Recogniser:
     picked(Task, config).log_prior(enrolment.vocabulary)
     settings = json.dumps(portable(config, STORED_KEYS, name), ensure_ascii=False)
     return Recogniser(
-        TrainingSet(name, settings, enrolment, noises), train_bank(build_system(name, config), enrolment, noises)
+        TrainingSet(name, settings, enrolment, noises), train_bank(build_system(name, config), enrolment, noises, old)
     )
 
 

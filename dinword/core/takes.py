@@ -8,6 +8,7 @@ import numpy as np
 
 from dinword.core.arrays import Bools, Floats, Ints
 
+LEARNT = "/learnt in use/"  # opens the source of a learnt take, as no id or relative path can
 PHRASE_S = 15  # training on a phrase costs its frames times its states
 
 
@@ -39,6 +40,11 @@ class Take:
     @property
     def speech(self) -> Floats:
         return self.samples[self.start : self.end]
+
+    @property
+    def learnt(self) -> bool:
+        """Whether it was heard in use and confirmed, rather than enrolled."""
+        return self.source.startswith(LEARNT)
 
 
 @dataclass(frozen=True, eq=False)

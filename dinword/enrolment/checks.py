@@ -48,7 +48,7 @@ class Neighbours(NamedTuple):
 def check_enrolment(enrolment: Enrolment) -> None:
     """Warn of a take that is unlike its word's others, and of two words that are likely to be confused."""
     by_speaker = defaultdict(list)
-    for take in _standing_alone(enrolment.takes):
+    for take in _standing_alone([take for take in enrolment.takes if not take.learnt]):
         by_speaker[take.speaker].append(take)
     alike: dict[tuple[str, str], float] = {}
     for takes in by_speaker.values():

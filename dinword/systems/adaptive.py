@@ -75,8 +75,15 @@ class Model:
 class AdaptiveStream:
     """A stream. It works in steps of a fixed length, so the size of the chunks makes no difference."""
 
-    def __init__(self, model: Model, space: Callable[[Task], SearchSpace], step_s: float, look_ahead_s: float) -> None:
-        self._model, self._space, self._step = model, space, round(step_s * model.rate)
+    def __init__(
+        self,
+        model: Model,
+        space_of: Callable[[Model], Callable[[Task], SearchSpace]],
+        step_s: float,
+        look_ahead_s: float,
+    ) -> None:
+        self._space_of, self._step = space_of, round(step_s * model.rate)
+        self.use(model)
         self._features, self._decoder = FeatureExtractor(model.rate), OnlineDecoder(round(look_ahead_s / HOP_S))
         self._pending: Sound | None = None
 
@@ -90,6 +97,9 @@ class AdaptiveStream:
     def finish(self, task: Task) -> list[Word]:
         rest, self._pending = self._pending, None
         return [] if rest is None else self._words(rest, task, last=True)
+
+    def use(self, model: Model) -> None:
+        self._model, self._space = model, self._space_of(model)
 
     def _words(self, sound: Sound, task: Task, *, last: bool) -> list[Word]:
         hypotheses = self._decoder.push(self._features.push(sound), self._space(task), last=last)
@@ -121,8 +131,12 @@ class Adaptive(System[Settings, Model]):
         return [find(model, u, partial(self._space, model, *templates_for(u.speaker)), task) for u in utterances]
 
     def stream(self, model: Model, speaker: str, has_throat: bool) -> AdaptiveStream:
-        space = partial(self._space, model, *model.templates_for(speaker))
-        return AdaptiveStream(model, space, LIVE_STEP_S, self.settings.decode.look_ahead_s)
+        return AdaptiveStream(
+            model,
+            lambda m: partial(self._space, m, *m.templates_for(speaker)),
+            LIVE_STEP_S,
+            self.settings.decode.look_ahead_s,
+        )
 
     def explain(self, model: Model, utterance: Utterance, period: Period, word: str) -> Explanation:
         templates, borrowed = model.templates_for(utterance.speaker)
@@ -142,7 +156,7 @@ class Adaptive(System[Settings, Model]):
 
 
 def _all_words(model: Model, utterance: Utterance, space: Callable[[Task], SearchSpace], task: Task) -> list[Word]:
-    listener = AdaptiveStream(model, space, RECORDED_STEP_S, RECORDED_LOOK_AHEAD_S)
+    listener = AdaptiveStream(model, lambda _: space, RECORDED_STEP_S, RECORDED_LOOK_AHEAD_S)
     return [word for block in utterance.signal.blocks() for word in listener.push(block, task)] + listener.finish(task)
 
 

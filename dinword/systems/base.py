@@ -28,6 +28,9 @@ class Stream(Protocol):
     def finish(self, task: Task) -> list[Word]:
         """The words still held when the input ends."""
 
+    def use(self, model: Any) -> None:
+        """Go on with another model of the same words."""
+
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
@@ -63,6 +66,10 @@ class System(ABC, Generic[S, M]):
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> M:
         """Stage 3."""
 
+    def retrain(self, model: M, enrolment: Enrolment, noises: Sequence[Floats]) -> M:
+        """The same after the takes have changed. What `model` holds need not be fetched or computed again."""
+        return self.train(enrolment, noises)
+
     @abstractmethod
     def decode(self, model: M, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
         """Stage 5: each utterance's words, which do not depend on the others. The caller applies the threshold."""
@@ -94,9 +101,12 @@ class DominanceSystem(System[S, M]):
         ]
 
 
-def train_bank(system: System[Any, Any], enrolment: Enrolment, noises: Sequence[Floats]) -> Bank:
+def train_bank(
+    system: System[Any, Any], enrolment: Enrolment, noises: Sequence[Floats], old: Bank | None = None
+) -> Bank:
     speakers = tuple(sorted({take.speaker for take in enrolment.takes} - {""}))
-    return Bank(Inventory(enrolment.rate, enrolment.vocabulary, speakers), system.train(enrolment, noises))
+    model = system.retrain(old.model, enrolment, noises) if old else system.train(enrolment, noises)
+    return Bank(Inventory(enrolment.rate, enrolment.vocabulary, speakers), model)
 
 
 def best_word(vocabulary: Sequence[str], scores: Floats, period: Period, scale: float) -> Word:

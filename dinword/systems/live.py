@@ -36,6 +36,9 @@ class PeriodStream:
     def finish(self, task: Task) -> list[Word]:
         return [word for period in self._finder.finish() for word in self._decode(period, task)]
 
+    def use(self, model: Any) -> None:
+        self._model = model
+
     def _decode(self, period: Period, task: Task) -> list[Word]:
         rate = self._recent[0].rate
         throats = [sound.throat for sound in self._recent if sound.throat is not None]

@@ -1,0 +1,64 @@
+"""Learning in use: confirming and correcting the words of a stream, and forgetting them again."""
+
+from dataclasses import replace
+
+import pytest
+from material import RATE, WORDS, names, recogniser, spoken
+
+import dinword
+from dinword.core import limits
+
+
+def heard(listener, *words, **how):
+    return listener.feed(spoken(*words, **how))
+
+
+def takes(model):
+    return int(repr(model).split()[1])
+
+
+@pytest.mark.parametrize("system", ["adaptive", "dtw"])
+def test_a_confirmed_word_is_learnt_while_the_stream_goes_on(system):
+    listener = recogniser(system).listen(RATE)
+    [word] = heard(listener, "gifu", take=1)
+    learnt = listener.confirm(word)
+    assert (takes(learnt), takes(recogniser(system))) == (len(WORDS) + 1, len(WORDS))
+    [again] = heard(listener, "gifu", take=1)
+    assert again.scores["gifu"] > word.scores["gifu"]
+    assert again.start == pytest.approx(word.start + len(spoken("gifu", take=1)) / RATE, abs=0.05)
+
+
+def test_learnt_takes_are_bounded_and_stored_and_can_be_forgotten(tmp_path):
+    listener, said = recogniser().listen(RATE), spoken(*WORDS, take=9)
+    for take in range(1, limits.LEARNT_TAKES + 3):
+        listener.confirm(*heard(listener, "nara", take=take))
+    listener.confirm(*heard(listener, "gifu", take=1)).save(tmp_path / "m.h5")
+    learnt = dinword.load(tmp_path / "m.h5")
+    assert takes(learnt) == len(WORDS) + limits.LEARNT_TAKES + 1
+    assert takes(learnt.forget(["Nara"])) == len(WORDS) + 1
+    assert takes(learnt.forget(speaker="nobody")) == takes(learnt)
+    assert learnt.forget().recognise(said, rate=RATE) == recogniser().recognise(said, rate=RATE)
+
+
+def test_confirming_a_word_again_replaces_its_take():
+    listener = recogniser().listen(RATE)
+    [word] = heard(listener, "gifu", take=1)
+    listener.confirm(word)
+    corrected = listener.confirm(word, "NARA")
+    assert takes(corrected) == len(WORDS) + 1 and takes(corrected.forget("nara")) == len(WORDS)
+
+
+def test_recognition_alone_changes_nothing():
+    said = spoken(*WORDS, take=1)
+    before = recogniser().recognise(said, rate=RATE)
+    assert names(recogniser().listen(RATE).feed(said)) == list(WORDS)
+    assert recogniser().recognise(said, rate=RATE) == before
+
+
+def test_only_a_word_of_this_stream_can_be_confirmed_and_only_as_an_enrolled_one():
+    listener = recogniser().listen(RATE)
+    [word] = heard(listener, "gifu", take=1)
+    with pytest.raises(dinword.DinwordError, match="unknown word 'gifo'; the nearest is 'gifu'"):
+        listener.confirm(word, "gifo")
+    with pytest.raises(dinword.DinwordError, match="not one of the last"):
+        listener.confirm(replace(word, start=9.0))
