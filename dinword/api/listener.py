@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from dinword.api.recent import RecentWords
 from dinword.audio.files import as_samples, require_rate
+from dinword.audio.microphones import Microphones
 from dinword.audio.recordings import CHANNELS_OF, LAYOUTS
 from dinword.audio.resampling import BlockResampler
 from dinword.chain.steps import accepted
@@ -46,6 +47,11 @@ class Listener:
         self._waiting: list[Floats] = []
         self._width: int | None = None
         self._finished = False
+
+    @property
+    def microphones(self) -> Microphones:
+        """The state of `air` and `throat`: each "ok", "dead", "clipping" or "absent"."""
+        return Microphones("ok", "ok" if self._layout in ("air_throat", "throat_air") else "absent")
 
     def expect(self, words: Expected | None) -> None:
         """From now on allow only `words`, which may have weights. `"*"` stands for all others, and None for any."""
