@@ -12,9 +12,12 @@ examples:
 import argparse
 from pathlib import Path
 
-from dinword.api.recogniser import enrol, load
+from dinword.api.recogniser import Recogniser, enrol, load
 from dinword.chain.console import add_config_arguments, changes_from
+from dinword.config.loading import Config
 from dinword.core.errors import DinwordError, log
+from dinword.store.files import require_replaceable
+from dinword.store.replacing import locked
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,15 +34,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> None:
     config = changes_from(args)
-    if args.output.is_dir():
-        raise DinwordError(f"{args.output}: is a directory; name the model's file, such as {args.output / 'words.h5'}")
-    if args.add or args.replace:
-        old = load(args.output)
-        if args.noise or args.system not in (None, old.system):
-            raise DinwordError(f"{args.output}: its system ({old.system}) and noises stay; enrol afresh to change them")
-        recogniser = old.add(args.source, replace=args.replace, speaker=args.speaker, config=config)
-    else:
-        recogniser = enrol(args.source, speaker=args.speaker, system=args.system, noise=args.noise, config=config)
-    recogniser.save(args.output)
+    if not (args.add or args.replace) or args.output.is_dir():
+        require_replaceable(args.output, "model")  # before the long work
+    with locked(args.output):  # or of two that add at once, the later would save without the other's words
+        recogniser = _added(args, config) if args.add or args.replace else _enrolled(args, config)
+        recogniser.save(args.output)
     words = recogniser.words
     log.info("%s knows %d words: %s%s", args.output, len(words), ", ".join(words[:20]), ", ..." * (len(words) > 20))
+
+
+def _enrolled(args: argparse.Namespace, config: Config) -> Recogniser:
+    return enrol(args.source, speaker=args.speaker, system=args.system, noise=args.noise, config=config)
+
+
+def _added(args: argparse.Namespace, config: Config) -> Recogniser:
+    old = load(args.output)
+    if args.noise or args.system not in (None, old.system):
+        raise DinwordError(f"{args.output}: its system ({old.system}) and noises stay; enrol afresh to change them")
+    return old.add(args.source, replace=args.replace, speaker=args.speaker, config=config)

@@ -1,9 +1,13 @@
 """A folder of words: `WORD/*.wav`, `WORD.wav`, or both."""
 
 import os
+import re
+from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 
 from dinword.core.errors import DinwordError, warn
+from dinword.core.speech import word_key
 from dinword.corpus.datadir import Entry, Recording
 from dinword.corpus.tables import composed
 
@@ -12,6 +16,7 @@ AUDIO_SUFFIXES = frozenset(
     {".aac", ".aif", ".aifc", ".aiff", ".amr", ".au", ".caf", ".flac", ".m4a", ".mp3", ".mp4", ".oga", ".ogg", ".opus"}
     | {".rf64", ".sph", ".w64", ".wav", ".wave", ".webm", ".wma", ".3gp"}
 )
+_TAKE_NUMBER = re.compile(r"([ ._#-]+(copy|take))?[ ._#()\d-]*$", re.IGNORECASE)
 _LEFT_BY_SYSTEMS = frozenset({"__MACOSX", "Thumbs.db", "desktop.ini", "@eaDir"})
 
 
@@ -24,7 +29,7 @@ def read_folder(folder: Path) -> list[Entry]:
     entries = []
     inside, children = (folder, _visible(folder)) if folder.is_dir() else (folder.parent, [folder])
     for child in children:
-        paths = _audio_below(child)
+        paths = _audio_below(child, frozenset([inside.resolve()]))
         if not paths and child.name != "config.yaml":
             warn("not a take", f"{child} holds no audio, and is passed over")
         for path in paths:
@@ -33,6 +38,7 @@ def read_folder(folder: Path) -> list[Entry]:
             entries.append(Entry(name, Recording(name, path), words=(word,)))
     if not entries:
         raise DinwordError(f"{folder}: found neither wav.scp, nor audio files named WORD.wav or WORD/*.wav")
+    _warn_of_numbered_takes(folder, (word for entry in entries for word in entry.words or ()))
     return entries
 
 
@@ -51,7 +57,26 @@ def _visible(folder: Path) -> list[Path]:
         raise DinwordError(f"{folder}: {error.strerror}") from None
 
 
-def _audio_below(path: Path, depth: int = 2) -> list[Path]:
+def _audio_below(path: Path, above: frozenset[Path]) -> list[Path]:
+    """At any depth. `above` holds the folders on the way here, to which a link may lead back."""
     if path.is_dir():
-        return [found for child in _visible(path) for found in _audio_below(child, depth - 1)] if depth else []
+        inside = [] if path.resolve() in above else _visible(path)
+        return [found for child in inside for found in _audio_below(child, above | {path.resolve()})]
     return [path] if path.suffix.lower() in AUDIO_SUFFIXES else []
+
+
+def _warn_of_numbered_takes(folder: Path, words: Iterable[str]) -> None:
+    """'yes-2' may be a second take, but 'bay-2' is a word of its own, so this is not decided for the user."""
+    alike = defaultdict(list)
+    for word in dict.fromkeys(words):
+        stem = _TAKE_NUMBER.sub("", word)
+        if stem or re.fullmatch(r"0\d+", word):
+            alike[word_key(stem)].append(word)
+    for stem, names in alike.items():
+        if len(names) > 1 or not stem:
+            listed = ", ".join(f"'{name}'" for name in names[:3]) + ", ..." * (len(names) > 3)
+            warn(
+                "numbered takes",
+                f"{folder}: each of {listed} is taken for a word of its own. If they are takes of one word, enrol a "
+                f"folder that holds them as {stem or 'WORD'}/*.wav",
+            )

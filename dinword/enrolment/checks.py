@@ -57,7 +57,8 @@ def check_enrolment(enrolment: Enrolment) -> None:
         alike |= _alike_words(takes, near)
     pairs = sorted(alike, key=alike.__getitem__)
     for one, other in pairs[:MOST_PAIRS_NAMED]:
-        warn("similar words", f"'{one}' and '{other}' sound alike and may be confused; consider changing one")
+        advice = "change one or, if they are takes of one word, put them in one folder, as WORD/*.wav"
+        warn("similar words", f"'{one}' and '{other}' sound alike and may be confused; {advice}")
     if len(pairs) > MOST_PAIRS_NAMED:
         warn("similar words", f"{len(pairs) - MOST_PAIRS_NAMED} more pairs of words sound alike")
 

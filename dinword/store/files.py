@@ -1,10 +1,8 @@
-"""Writing a file whole or not at all, and opening HDF5 files that may come from anywhere."""
+"""Writing text and HDF5 files, and opening HDF5 files that may come from anywhere."""
 
 import io
-import os
-import secrets
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,29 +11,31 @@ import numpy as np
 
 from dinword.core.errors import DinwordError
 from dinword.core.textfiles import require_file
+from dinword.store.replacing import replacing
 
 FORMAT_VERSION = 1
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _LARGEST_INFLATION = 1100  # what deflate can reach; a dataset that claims more is not all there
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path, which becomes `path` only if the block ends well."""
-    target = path.resolve()
-    partial = target.with_name(f".{secrets.token_hex(6)}.partial")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield partial
-        with partial.open("rb") as file:
-            os.fsync(file.fileno())
-        partial.replace(target)
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else error
-        raise DinwordError(f"{path}: cannot be written: {cause}") from None
-    finally:
-        if os.path.lexists(partial):
-            partial.unlink()
+def require_replaceable(path: Path, kind: str) -> None:
+    """Only an empty file or one of the same kind may be written over."""
+    if not path.exists() or (path.is_file() and path.stat().st_size == 0):
+        return
+    if path.is_dir():
+        raise DinwordError(f"{path}: is a directory; name the {kind}'s file, such as {path / 'words.h5'}")
+    with suppress(OSError, KeyError, ValueError, TypeError, RuntimeError):
+        if path.is_file():
+            with h5py.File(path, "r", locking=False) as file:
+                if _is_of_kind(file, kind):
+                    return
+    raise DinwordError(
+        f"{path}: this is no dinword {kind}, or a damaged one, so it is not overwritten; remove it or name another file"
+    )
+
+
+def _is_of_kind(file: h5py.File, kind: str) -> bool:
+    return "format" in list(file.attrs) and np.array_equal(file.attrs["format"], f"dinword {kind}".encode())
 
 
 def write_text(path: Path, text: str) -> None:
@@ -97,7 +97,7 @@ def reading(path: Path, kind: str) -> Iterator[h5py.File]:
             if not _SIGNATURE.startswith(raw.read(len(_SIGNATURE))):
                 raise foreign
         with h5py.File(path, "r", locking=False) as file:
-            if "format" not in list(file.attrs) or not np.array_equal(file.attrs["format"], f"dinword {kind}".encode()):
+            if not _is_of_kind(file, kind):
                 raise foreign
             require_known_version(path, int(file.attrs["format_version"]))
             yield file

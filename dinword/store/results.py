@@ -10,7 +10,8 @@ import msgspec
 from dinword.core.errors import DinwordError
 from dinword.core.speech import Word
 from dinword.core.textfiles import require_file
-from dinword.store.files import FORMAT_VERSION, replacing, require_known_version
+from dinword.store.files import FORMAT_VERSION, require_known_version
+from dinword.store.replacing import replacing
 
 T = TypeVar("T")
 MOST_CANDIDATES = 32

@@ -14,8 +14,8 @@ from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError
 from dinword.core.speech import Period
 from dinword.store.dominance import Dominance, read_dominance, write_dominance
-from dinword.store.files import replacing
 from dinword.store.records import ARRAY, INTEGER, TEXT, Record, Rows, read_record, write_record
+from dinword.store.replacing import replacing
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,98 @@
+"""Replacing a file whole or not at all, whatever else runs and however the process ends."""
+
+import fcntl
+import os
+import secrets
+import signal
+import stat
+import threading
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from dinword.core.errors import DinwordError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path, which becomes `path` only if the block ends well. Whoever could read `path` still can."""
+    target = path.resolve()
+    stem = f".{zlib.crc32(os.fsencode(target.name)):08x}"
+    partial = target.with_name(f"{stem}{secrets.token_hex(6)}.partial")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _remove_abandoned(target.parent.glob(f"{stem}*.partial"))
+        old = target.stat() if target.exists() else None
+        flags, mode = os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600 if old else 0o666
+        with _removed_at_a_signal(partial), os.fdopen(os.open(partial, flags, mode), "wb") as file:
+            with suppress(OSError):
+                fcntl.flock(file, fcntl.LOCK_EX)  # the mark of a live writer
+            yield partial
+            os.fsync(file.fileno())
+            if old:
+                _give_access(partial, old)
+            partial.replace(target)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise DinwordError(f"{path}: cannot be written: {cause}") from None
+    finally:
+        if os.path.lexists(partial):
+            partial.unlink()
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Wait for any other process that is changing `path`, and keep the next one waiting until the block ends.
+
+    The lock is on the file itself, so it leaves nothing behind. A file that does not exist yet needs none.
+    """
+    while path.is_file():
+        with path.open("r+b" if os.access(path, os.W_OK) else "rb") as file:  # NFS locks only what may be written
+            with suppress(OSError):  # some file systems have no locks
+                fcntl.flock(file, fcntl.LOCK_EX)
+            if os.path.samestat(os.fstat(file.fileno()), path.stat()):  # or it was replaced during the wait
+                yield
+                return
+    yield
+
+
+def _give_access(path: Path, old: os.stat_result) -> None:
+    mode = stat.S_IMODE(old.st_mode)
+    with suppress(OSError):
+        os.chown(path, old.st_uid, -1)
+    try:
+        os.chown(path, -1, old.st_gid)
+    except OSError:
+        mode &= ~stat.S_IRWXG | mode << 3  # another group gets no more than everyone had
+    with suppress(OSError):  # FAT has no modes
+        path.chmod(mode)
+
+
+def _remove_abandoned(partials: Iterable[Path]) -> None:
+    """Those of writers that were killed outright. An empty one may be of a writer that has yet to lock it."""
+    for partial in partials:
+        with suppress(OSError), partial.open("r+b") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if file.read(1):
+                partial.unlink()
+
+
+@contextmanager
+def _removed_at_a_signal(path: Path) -> Iterator[None]:
+    """These signals end a process without running its `finally` blocks, unless it handles them itself."""
+
+    def remove_and_end(number: int, _: object) -> None:
+        path.unlink(missing_ok=True)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    allowed = threading.current_thread() is threading.main_thread()
+    fatal = [each for each in (signal.SIGTERM, signal.SIGHUP) if allowed and signal.getsignal(each) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, remove_and_end)
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
