@@ -4,13 +4,12 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from dinword.api.listener import Expected, Listener, weights_of
-from dinword.audio.files import as_samples
+from dinword.audio.files import SampleData, as_samples, require_rate
 from dinword.audio.recordings import OpenRecording
 from dinword.chain import steps
 from dinword.chain.validate_config import for_directory, portable, segment_settings, validate
@@ -25,14 +24,15 @@ from dinword.corpus.datadir import Entry, Recording
 from dinword.corpus.sources import Samples, Source
 from dinword.corpus.tables import composed
 from dinword.enrolment.learning import with_learnt, without_learnt
-from dinword.enrolment.sources import list_source
+from dinword.enrolment.sources import list_source, refuse_one_words_folder
+from dinword.store.files import require_replaceable
 from dinword.store.models import Bank, TrainingSet, load_model, save_model
 from dinword.systems.base import Stream, System, train_bank
 from dinword.systems.live import open_stream
 from dinword.systems.registry import build_system
 
 FilePath = str | os.PathLike[str]
-Audio = FilePath | ArrayLike
+Audio = FilePath | SampleData
 Takes = FilePath | Mapping[str, Any]  # a directory or a file; or for each word, one Audio or a list of them
 
 STORED_KEYS = ("channels", "grammar", "threshold", "expect", "segment")
@@ -65,7 +65,7 @@ class Recogniser:
         self,
         audio: Audio,
         *,
-        rate: int | None = None,
+        rate: float | None = None,
         speaker: str | None = None,
         grammar: Grammar | None = None,
         threshold: float | None = None,
@@ -84,12 +84,13 @@ class Recogniser:
         opened.inspect()
         signal = steps.signal_for_model(entry, opened, self._bank.inventory.rate)
         warn_if_blank(signal, opened.file.name)
-        utterance = Utterance(signal, steps.PeriodsOnDemand(entry, opened, config), entry.speaker)
+        periods = steps.PeriodsOnDemand(partial(steps.periods_of, entry, opened, config))
+        utterance = Utterance(signal, periods, entry.speaker)
         return steps.decode(self._system, self._bank.model, [utterance], picked(Task, config))[0]
 
     def listen(
         self,
-        rate: int,
+        rate: float,
         *,
         speaker: str | None = None,
         threshold: float | None = None,
@@ -98,7 +99,7 @@ class Recogniser:
     ) -> Listener:
         """A stream to which samples at `rate` can be fed as they arrive."""
         config = self._with(grammar="loop", threshold=threshold, expect=expect, channels=channels)
-        rates = rate, self._bank.inventory.rate
+        rates = require_rate(rate, "the stream"), self._bank.inventory.rate
         return Listener(self, self._speaker(speaker), picked(Task, config), picked(Reading, config).channels, rates)
 
     def add(
@@ -106,13 +107,15 @@ class Recogniser:
         takes: Takes,
         *,
         replace: bool = False,
-        rate: int | None = None,
+        rate: float | None = None,
         speaker: str | None = None,
         config: Mapping[str, Any] | None = None,
     ) -> "Recogniser":
         """A recogniser that knows these takes too. With `replace`, they stand in for the old takes of their words."""
         settings = _checked(merged(self._config, config or {}))
         entries, settings, faults = _listed(takes, rate, speaker, settings)
+        if not isinstance(takes, Mapping):
+            refuse_one_words_folder(Path(takes), entries, self.words)
         old = self._training.enrolment
         kept = _without(old, entries) if replace else old
         enrolment = steps.enrol_entries(entries, settings, faults, kept)
@@ -124,7 +127,8 @@ class Recogniser:
         return self._retrained(without_learnt(self._training.enrolment, named, speaker and composed(speaker)))
 
     def save(self, path: FilePath) -> None:
-        """Write one HDF5 file. A failure leaves any file that was there as it was."""
+        """Write one HDF5 file. It replaces only a model or an empty file, and a failure leaves that as it was."""
+        require_replaceable(Path(path), "model")
         save_model(Path(path), self._training, self._bank, self._system)
 
     def _open_stream(self, speaker: str, has_throat: bool) -> Stream:
@@ -159,7 +163,7 @@ class Recogniser:
 def enrol(
     takes: Takes,
     *,
-    rate: int | None = None,
+    rate: float | None = None,
     speaker: str | None = None,
     system: str | None = None,
     noise: FilePath | None = None,
@@ -218,7 +222,9 @@ def _checked(config: Config) -> Config:
     return config
 
 
-def _listed(takes: Takes, rate: int | None, speaker: str | None, config: Config) -> tuple[list[Entry], Config, Faults]:
+def _listed(
+    takes: Takes, rate: float | None, speaker: str | None, config: Config
+) -> tuple[list[Entry], Config, Faults]:
     """The entries to enrol, the config that holds for them, and the faults found so far."""
     faults = Faults()
     if isinstance(takes, Mapping):
@@ -229,7 +235,7 @@ def _listed(takes: Takes, rate: int | None, speaker: str | None, config: Config)
     return [replace(entry, speaker=composed(speaker)) if speaker else entry for entry in entries], config, faults
 
 
-def _entries_of(word: str, audio: Any, rate: int | None) -> list[Entry]:
+def _entries_of(word: str, audio: Any, rate: float | None) -> list[Entry]:
     several = isinstance(audio, list | tuple) and not (audio and isinstance(audio[0], int | float))
     spelling = " ".join(composed(word).split()) if isinstance(word, str) else ""
     if not spelling or (several and not audio):
@@ -238,12 +244,12 @@ def _entries_of(word: str, audio: Any, rate: int | None) -> list[Entry]:
     return [Entry(name, Recording(name, _source(take, rate, name)), words=(spelling,)) for name, take in names.items()]
 
 
-def _source(audio: Audio, rate: int | None, name: str) -> Source:
+def _source(audio: Audio, rate: float | None, name: str) -> Source:
     if isinstance(audio, str | os.PathLike):
         return Path(audio)
     if rate is None:
         raise DinwordError(f"{name}: samples need their 'rate'")
-    return Samples(as_samples(audio, name), rate, name)
+    return Samples(as_samples(audio, name), require_rate(rate, name), name)
 
 
 def _without(enrolment: Enrolment, entries: list[Entry]) -> Enrolment:

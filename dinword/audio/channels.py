@@ -10,9 +10,27 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dinword.core.arrays import Floats
-from dinword.dsp.frames import TINY, decibels, fft_size, power_spectra
+from dinword.dsp.frames import TINY, decibels, power_spectra
 
-Layout = Literal["air_throat", "throat_air", "mix", "left", "right"]
+Layout = Literal["mono", "air_throat", "throat_air", "mix", "left", "right"]
+
+LAYOUTS = {
+    "mono": "one channel",
+    "air_throat": "air on the left and throat on the right",
+    "throat_air": "swapped channels, with throat on the left and air on the right",
+    "mix": "ordinary stereo, mixed down",
+    "left": "the left channel alone",
+    "right": "the right channel alone",
+}
+# Each layout's air channel, with None for the mean of all, and its throat channel.
+CHANNELS_OF = {
+    "mono": (0, None),
+    "air_throat": (0, 1),
+    "throat_air": (1, 0),
+    "mix": (None, None),
+    "left": (0, None),
+    "right": (1, None),
+}
 
 BAND_EDGES_HZ = (100, 500, 750, 1000, 1400, 2000, 2800, 3600)
 UPPER_BANDS = slice(2, None)
@@ -40,7 +58,11 @@ def classify(stereo: Floats, rate: int) -> Layout:
 
     loudness = left.sum(axis=1) / left.sum() + right.sum(axis=1) / right.sum()
     loud = loudness >= np.quantile(loudness, LOUD_QUANTILE)
-    left, right, both = (bands[loud].mean(axis=0) for bands in (left, right, _band_powers(stereo.sum(axis=1), rate)))
+    return layout_of(*(bands[loud].mean(axis=0) for bands in (left, right, _band_powers(stereo.sum(axis=1), rate))))
+
+
+def layout_of(left: Floats, right: Floats, both: Floats) -> Layout:
+    """From the (band,) powers of speech in two live channels, and in their sum."""
     lead_db = decibels(left.sum()) - decibels(right.sum())
     if _loss_db(left, right) > THROAT_LOSS_DB:
         return "air_throat" if lead_db > -FAINT_DB else "right"
@@ -57,11 +79,28 @@ def is_dead(throat: Floats, rate: int) -> bool:
     return not bands.any() or _is_steady(bands)
 
 
+def is_clipped(block: Floats) -> bool:
+    """Whether many samples of a channel sit at its very peak. Coarse steps do that too, but only at a low level."""
+    magnitudes = np.abs(block.T, order="C")
+    peaks = magnitudes.max(axis=1, keepdims=True)
+    at_peak = magnitudes >= peaks * 0.9999
+    flattened = (at_peak[:, 1:] & at_peak[:, :-1]).any(axis=1)  # words brought to one peak touch it singly
+    return bool(((at_peak.sum(axis=1) >= 8) & flattened & (peaks[:, 0] >= 0.25)).any())
+
+
+def air_of(block: Floats, channel: int | None) -> Floats:
+    """One channel of a (sample, channel) block, or with None the mean of all."""
+    return block @ np.full(block.shape[1], 1 / block.shape[1], np.float32) if channel is None else block[:, channel]
+
+
+def in_bands(spectra: Floats, rate: int) -> Floats:
+    """(..., band) from (..., bin) powers, for those bands that the rate carries."""
+    edges = [round(hz * 2 * (spectra.shape[-1] - 1) / rate) for hz in BAND_EDGES_HZ if hz <= rate / 2]
+    return np.add.reduceat(spectra[..., : edges[-1]], edges[:-1], axis=-1).astype(np.float64)
+
+
 def _band_powers(samples: Floats, rate: int) -> Floats:
-    """(frame, band), for those bands that the rate carries."""
-    edges = [round(hz * fft_size(rate) / rate) for hz in BAND_EDGES_HZ if hz <= rate / 2]
-    spectra = power_spectra(samples - samples[:1], rate)[:, : edges[-1]]
-    return np.add.reduceat(spectra, edges[:-1], axis=1).astype(np.float64)
+    return in_bands(power_spectra(samples - samples[:1], rate), rate)
 
 
 def _is_steady(bands: Floats) -> bool:

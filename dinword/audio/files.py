@@ -12,11 +12,14 @@ import numpy as np
 import soundfile
 from numpy.typing import ArrayLike
 
+from dinword.audio.sniffing import container_of
 from dinword.core import limits
 from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError
 from dinword.core.textfiles import require_file
 from dinword.corpus.sources import Command, Samples, Source
+
+SampleData = ArrayLike | bytes | bytearray | memoryview
 
 BLOCK_VALUES = 1 << 20  # samples × channels that are read at once; a file no larger is simply held in memory
 SAMPLE_BYTES = {"PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
@@ -148,9 +151,27 @@ class AudioFile:
         return f"{cause}; convert it, as with: ffmpeg -i INPUT OUTPUT.wav"
 
 
-def as_samples(values: ArrayLike, name: str) -> Floats:
-    """(sample, channel) float32, from an array of one or two axes. Integers are scaled as a WAV file's are."""
-    array = np.asarray(values)
+def as_pcm(values: SampleData) -> bytes | None:
+    """The bytes of a buffer that has no type of sample."""
+    untyped = isinstance(values, memoryview) and values.format in ("B", "b", "c")
+    return bytes(values) if untyped or isinstance(values, bytes | bytearray) else None  # type: ignore[arg-type]
+
+
+def as_samples(values: SampleData, name: str) -> Floats:
+    """(sample, channel) float32, from an array of one or two axes, or from bytes of 16-bit PCM.
+
+    Integers are scaled as a WAV file's are.
+    """
+    if (pcm := as_pcm(values)) is not None:
+        if container := container_of(pcm):
+            raise DinwordError(f"{name}: these bytes are {container}, not 16-bit PCM; give the path of such a file")
+        if len(pcm) % 2:
+            raise DinwordError(f"{name}: {len(pcm):,} bytes are no whole number of 16-bit samples")
+        values = np.frombuffer(pcm, "<i2")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise DinwordError(f"{name}: the rows of samples differ in length") from None
     shape_fits = array.ndim == 1 or (array.ndim == 2 and 0 < array.shape[1] <= limits.CHANNELS)
     if array.dtype.kind not in "iuf" or not shape_fits:
         raise DinwordError(
@@ -162,10 +183,12 @@ def as_samples(values: ArrayLike, name: str) -> Floats:
 
 
 def require_rate(rate: float, name: str) -> int:
+    if not isinstance(rate, int | float | np.integer | np.floating):
+        raise DinwordError(f"{name}: its rate must be a number of Hz, not {rate!r}")
     if not limits.LOWEST_RATE_HZ <= rate <= limits.HIGHEST_RATE_HZ:
         allowed = f"{limits.LOWEST_RATE_HZ:,} to {limits.HIGHEST_RATE_HZ:,} Hz"
-        raise DinwordError(f"{name}: its rate of {rate:,} Hz is outside the limits of {allowed}")
-    return round(rate)
+        raise DinwordError(f"{name}: its rate of {rate:,.10g} Hz is outside the limits of {allowed}")
+    return round(float(rate))
 
 
 class _Tail:

@@ -1,16 +1,18 @@
 """From a data dir's entry to a signal: the right channels, at the analysis rate. All audio files come in here."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import groupby
 
 import numpy as np
 
-from dinword.audio.channels import classify, is_dead
+from dinword.audio.channels import CHANNELS_OF, Layout, air_of, classify, is_clipped, is_dead
 from dinword.audio.files import BLOCK_VALUES, AudioFile
+from dinword.audio.microphones import ChannelMonitor, warn_of_outages
 from dinword.audio.resampling import common_step, resampled
+from dinword.audio.stereo import Stretch
 from dinword.config.settings import Channels
 from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError, warn
@@ -20,25 +22,8 @@ from dinword.corpus.datadir import Entry, Recording
 OVERSHOOT_S = 0.5  # how far a segment may end past its file, as in Kaldi
 PROBE_PIECES, PROBE_PIECE_S = 24, 2.5  # a long recording's channels are judged by this much of it
 MARGIN_S = 0.25  # read on each side of a stretch, so that the resampler and any decoder have settled
+WATCH_HZ = 8000  # at which a throat file is compared with its air file
 LOUDEST = 1e6  # keeps squares within float32, should a float file hold a wild sample that the probe missed
-
-LAYOUTS = {
-    "mono": "one channel",
-    "air_throat": "air on the left and throat on the right",
-    "throat_air": "swapped channels, with throat on the left and air on the right",
-    "mix": "ordinary stereo, mixed down",
-    "left": "the left channel alone",
-    "right": "the right channel alone",
-}
-# Each layout's air channel, with None for the mean of all, and its throat channel.
-CHANNELS_OF = {
-    "mono": (0, None),
-    "air_throat": (0, 1),
-    "throat_air": (1, 0),
-    "mix": (None, None),
-    "left": (0, None),
-    "right": (1, None),
-}
 
 
 class Track:
@@ -46,7 +31,7 @@ class Track:
 
     def __init__(self, file: AudioFile, channel: int | None) -> None:
         self.file, self._channel = file, channel
-        probe = np.concatenate([np.zeros(0, np.float32), *map(self._picked, _probe(file))])
+        probe = np.concatenate([np.zeros(0, np.float32), *(air_of(block, channel) for block in _probe(file))])
         self._offset = np.float32(np.quantile(probe, 0.5, method="lower") if len(probe) else 0)
         peak = float(np.abs(probe.astype(np.float64) - self._offset).max(initial=0))
         self._exponent = -math.frexp(peak)[1]  # a power of two changes no digit
@@ -58,14 +43,10 @@ class Track:
         margin = round(MARGIN_S * rate)
         first, last = max(0, start - margin) // step, (stop + margin) // step + 1
         blocks = self.file.blocks(first * native_step, last * native_step)
-        native = np.concatenate([np.zeros(0, np.float32), *(self._levelled(self._picked(block)) for block in blocks)])
+        levelled = (self._levelled(air_of(block, self._channel)) for block in blocks)
+        native = np.concatenate([np.zeros(0, np.float32), *levelled])
         samples = resampled(native, self.file.rate, rate)[start - first * step : stop - first * step]
         return np.pad(samples, (0, stop - start - len(samples)))
-
-    def _picked(self, block: Floats) -> Floats:
-        if self._channel is None:
-            return block @ np.full(block.shape[1], 1 / block.shape[1], np.float32)
-        return block[:, self._channel]
 
     def _levelled(self, samples: Floats) -> Floats:
         with np.errstate(over="ignore"):
@@ -93,6 +74,22 @@ class FileSignal(Signal):
         return Sound(self.air.read(*span), self.rate, self.throat.read(*span) if self.throat else None)
 
 
+@dataclass(frozen=True, eq=False)
+class WatchedSignal(FileSignal):
+    """Of two channels, either of which may fail. They are followed only if someone asks for its parts."""
+
+    stretches: Callable[[], list[FileSignal]]  # those that have an air signal
+
+    def parts(self, *, one_word: bool) -> list[tuple[float, Signal]]:
+        found = self.stretches()
+        if one_word and sum(part.length for part in found) < self.length:
+            return []
+        if one_word and len(found) > 1:
+            air = max(found, key=lambda part: part.length).air
+            found = [FileSignal(air, None, self.rate, self.start, self.stop)]
+        return [((part.start - self.start) / self.rate, part) for part in found]
+
+
 class OpenRecording:
     """A recording whose channels have been told apart."""
 
@@ -108,17 +105,25 @@ class OpenRecording:
         self.dead_channel = channels == "auto" and self._other_is_dead()
         if self.throat and is_dead(self.throat.probe, self.throat.file.rate):
             self.throat, self.dead_channel = None, True
-        self._place = recording.place
+        self._place, self._channels = recording.place, channels
+        self._watched = lru_cache(1)(self._watch)
 
     def signal(self, entry: Entry, rate: int) -> Signal:
         """The utterance `entry`, read at once if it is short."""
         self.require_inside(entry)
         air, throat = self.air, self.throat
+        watched = self.throat_file is not None or (self.file.channels > 1 and self.layout != "mono")
         if entry.channel not in (None, CHANNELS_OF[self.layout][0]):
-            air, throat = self._track(entry.channel), throat if self.throat_file else None
-        end_s = min(self.file.duration_s, math.inf if entry.end_s is None else entry.end_s)
-        signal = FileSignal(air, throat, rate, round(entry.start_s * rate), round(end_s * rate))
-        return signal.read() if signal.length <= BLOCK_VALUES // 4 else signal
+            air, throat, watched = self._track(entry.channel), throat if self.throat_file else None, False
+        span_s = entry.start_s, min(self.file.duration_s, math.inf if entry.end_s is None else entry.end_s)
+        signal = FileSignal(air, throat, rate, round(span_s[0] * rate), round(span_s[1] * rate))
+        if watched:
+            stretches = cache(partial(self._stretches, signal, *span_s))
+            signal = WatchedSignal(air, throat, rate, signal.start, signal.stop, stretches)
+        if signal.length > BLOCK_VALUES // 4:
+            return signal
+        parts = signal.parts(one_word=False)
+        return parts[0][1].read() if len(parts) == 1 and parts[0][1].length == signal.length else signal
 
     def require_inside(self, entry: Entry) -> None:
         start_s, end_s, duration_s = entry.start_s, entry.end_s, self.file.duration_s
@@ -140,17 +145,46 @@ class OpenRecording:
         """Read every sample. Raise what makes the recording unusable, and warn of what only makes it worse."""
         for file in filter(None, (self.file, self.throat_file)):
             try:
-                clipped = [_is_clipped(block) for block in file.blocks()]
+                clipped = [is_clipped(block) for block in file.blocks()]
             except DinwordError as error:
                 raise DinwordError(located(self._place, str(error))) from None
             if any(clipped):
                 warn("clipping", f"{file.name} is clipped; record at a lower level")
             if file.truncated:
                 warn("truncated file", f"{file.name} ends after {file.duration_s:.2f} s, sooner than its header says")
-        if self.dead_channel:
-            warn("dead channel", f"{self.file.name}: the throat or second channel is dead; the air channel is used")
+        warn_of_outages(self._watched(0.0, self.file.duration_s), self.file.name)
         if self.throat_file and abs(self.throat_file.duration_s - self.file.duration_s) > OVERSHOOT_S:
             warn("throat length", f"{self.throat_file.name} is not as long as {self.file.name}")
+
+    def _watch(self, start_s: float, end_s: float) -> ChannelMonitor:
+        blocks: Iterable[Floats]
+        if self.throat_file and self.throat:
+            monitor = ChannelMonitor(WATCH_HZ, 2, "air_throat")
+            both = FileSignal(self.air, self.throat, WATCH_HZ, round(start_s * WATCH_HZ), round(end_s * WATCH_HZ))
+            blocks = (np.column_stack([sound.air, np.asarray(sound.throat)]) for sound in both.blocks())
+        else:
+            channels = "mix" if self.throat_file else self._channels
+            layout = "air_throat" if self.throat_file else self.layout
+            known = Stretch(0, layout, other_dead=self.dead_channel)
+            monitor = ChannelMonitor(self.file.rate, self.file.channels, channels, known)
+            blocks = self.file.blocks(round(start_s * self.file.rate), round(end_s * self.file.rate))
+        for block in blocks:
+            monitor.push(block)
+        monitor.finish()
+        return monitor
+
+    def _stretches(self, whole: FileSignal, start_s: float, end_s: float) -> list[FileSignal]:
+        monitor, found = self._watched(start_s, end_s), []
+        starts = [min(whole.start + round(monitor.start_s(s) * whole.rate), whole.stop) for s in monitor.stretches]
+        for stretch, start, stop in zip(monitor.stretches, starts, [*starts[1:], whole.stop], strict=True):
+            if stretch.channels is not None:
+                air, throat = stretch.channels
+                if self.throat_file:
+                    tracks = self.air, None if throat is None else self.throat
+                else:
+                    tracks = self._track(air), None if throat is None else self._track(throat)
+                found.append(FileSignal(*tracks, whole.rate, start, stop))
+        return found
 
     def _other_is_dead(self) -> bool:
         """One channel is also used alone where the two are alive, but would cancel in a mix."""
@@ -180,7 +214,7 @@ def located(place: str, fault: str) -> str:
     return f"{place}: {fault}" if place else fault
 
 
-def _layout(file: AudioFile, channels: Channels) -> str:
+def _layout(file: AudioFile, channels: Channels) -> Layout:
     if file.channels == 1 or file.length == 0:
         return "mono"
     if channels != "auto":
@@ -199,12 +233,3 @@ def _probe(file: AudioFile) -> Iterator[Floats]:
     else:
         for start in np.linspace(0, file.length - size, PROBE_PIECES, dtype=int).tolist():
             yield from file.blocks(start, start + size)
-
-
-def _is_clipped(block: Floats) -> bool:
-    """Whether many samples of a channel sit at its very peak. Coarse steps do that too, but only at a low level."""
-    magnitudes = np.abs(block.T, order="C")
-    peaks = magnitudes.max(axis=1, keepdims=True)
-    at_peak = magnitudes >= peaks * 0.9999
-    flattened = (at_peak[:, 1:] & at_peak[:, :-1]).any(axis=1)  # words brought to one peak touch it singly
-    return bool(((at_peak.sum(axis=1) >= 8) & flattened & (peaks[:, 0] >= 0.25)).any())

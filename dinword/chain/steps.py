@@ -1,7 +1,7 @@
 """The steps from files to words. The pipeline, the command line and the API are all made of these."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -80,8 +80,8 @@ def is_blank(signal: Signal) -> bool:
 class PeriodsOnDemand(Sequence[Period]):
     """Found when a system first looks at them. `adaptive` seldom does."""
 
-    def __init__(self, entry: Entry, opened: OpenRecording, config: Config) -> None:
-        self._find = cache(partial(periods_of, entry, opened, config))
+    def __init__(self, find: Callable[[], Sequence[Period]]) -> None:
+        self._find = cache(find)
 
     def __len__(self) -> int:
         return len(self._find())
@@ -93,7 +93,12 @@ class PeriodsOnDemand(Sequence[Period]):
 def periods_of(entry: Entry, opened: OpenRecording, config: Config) -> tuple[Period, ...]:
     """Stage 1."""
     signal, single = opened.signal(entry, SEGMENTATION_HZ), picked(Task, config).grammar == "word"
-    return () if is_blank(signal) else find_periods(signal, segment_settings(config), single)
+    return tuple(
+        Period(round(start_s + period.start_s, 3), round(start_s + period.end_s, 3))
+        for start_s, part in signal.parts(one_word=single)
+        if not is_blank(part)
+        for period in find_periods(part, segment_settings(config), single)
+    )
 
 
 def utterance_of(entry: Entry, opened: OpenRecording, config: Config, rate: int) -> Utterance:
@@ -108,12 +113,31 @@ def signal_for_model(entry: Entry, opened: OpenRecording, rate: int) -> Signal:
 
 def decode(system: System[Any, Any], model: Any, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
     words: list[list[Word]] = [[] for _ in utterances]
-    audible = [index for index, utterance in enumerate(utterances) if not is_blank(utterance.signal)]
-    for start in range(0, len(audible), BATCH):
-        batch = audible[start : start + BATCH]
-        for index, found in zip(batch, system.decode(model, [utterances[i] for i in batch], task), strict=True):
-            words[index] = accepted(found, task)
+    parts = [(index, *part) for index, utterance in enumerate(utterances) for part in _audible(utterance, task)]
+    for start in range(0, len(parts), BATCH):
+        batch = parts[start : start + BATCH]
+        decoded = system.decode(model, [part for _, _, part in batch], task)
+        for (index, start_s, _), found in zip(batch, decoded, strict=True):
+            words[index] += (later(word, start_s) for word in accepted(found, task))
     return words
+
+
+def _audible(utterance: Utterance, task: Task) -> Iterator[tuple[float, Utterance]]:
+    """The parts that can be decoded, each with its start."""
+    for start_s, part in utterance.signal.parts(one_word=task.grammar == "word"):
+        if not is_blank(part):
+            inside = PeriodsOnDemand(partial(_inside, utterance.periods, start_s, part.duration_s))
+            periods = utterance.periods if part.length == utterance.signal.length else inside
+            yield start_s, Utterance(part, periods, utterance.speaker)
+
+
+def _inside(periods: Iterable[Period], start_s: float, duration_s: float) -> list[Period]:
+    moved = (Period(round(period.start_s - start_s, 3), round(period.end_s - start_s, 3)) for period in periods)
+    return [period for period in moved if 0 <= sum(period) / 2 < duration_s]
+
+
+def later(word: Word, by_s: float) -> Word:
+    return replace(word, start=round(word.start + by_s, 3), end=round(word.end + by_s, 3)) if by_s else word
 
 
 def accepted(words: Iterable[Word], task: Task) -> list[Word]:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from dinword.audio.recordings import LAYOUTS, OpenRecording, by_recording
+from dinword.audio.channels import LAYOUTS
+from dinword.audio.recordings import OpenRecording, by_recording
 from dinword.chain.steps import SEGMENTATION_HZ, is_blank
 from dinword.config.loading import Config
 from dinword.config.settings import Reading, picked

@@ -10,54 +10,23 @@ examples:
 
 import argparse
 import json
-import os
-import select
-import signal
-import sys
-import typing
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from dinword.api.recogniser import load
-from dinword.audio.pipes import PcmFormat, read_pcm
-from dinword.cli.options import add_decoding_options, decoding_options, word_fields
-from dinword.config.settings import Channels
-from dinword.core.errors import DinwordError
+from dinword.cli.options import word_fields
+from dinword.cli.standard_input import add_listening_options, listening
 from dinword.core.speech import Word
-
-LAYOUTS = [layout for layout in typing.get_args(Channels) if layout != "auto"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_decoding_options(parser)
-    parser.add_argument("--rate", type=int, default=16000, metavar="HZ", help="of raw input (default: 16000)")
-    parser.add_argument(
-        "--channels",
-        choices=["1", "2", *LAYOUTS],
-        default="1",
-        help="1 (the default), 2 for air on the left and throat on the right, or another layout of two channels",
-    )
+    add_listening_options(parser)
 
 
 def main(args: argparse.Namespace) -> None:
-    if sys.stdin.isatty():
-        raise DinwordError("listen reads audio from a pipe; 'dinword listen --help' shows how")
-    recogniser = load(args.model)
-    rate, chunks = read_pcm(_until_interrupted(), PcmFormat(args.rate, 1 if args.channels == "1" else 2))
-    layout = args.channels if args.channels in LAYOUTS else None
-    listener = recogniser.listen(rate, channels=layout, **decoding_options(args))
+    listener, chunks = listening(load(args.model), args)
     for chunk in chunks:
         _print(listener.feed(chunk))
     _print(listener.finish())
-
-
-def _until_interrupted() -> Iterator[bytes]:
-    """Standard input as it arrives. Ctrl-C ends it between two reads, so that a word under way is still reported."""
-    woken, wake = os.pipe()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: os.write(wake, b"!"))
-    source = sys.stdin.fileno()
-    while woken not in select.select([source, woken], [], [])[0] and (data := os.read(source, 1 << 14)):
-        yield data
 
 
 def _print(words: Iterable[Word]) -> None:

@@ -44,6 +44,13 @@ class Signal(ABC):
         for start in range(0, self.length, BLOCK_S * self.rate):
             yield self.samples(start, min(start + BLOCK_S * self.rate, self.length))
 
+    def parts(self, *, one_word: bool) -> "list[tuple[float, Signal]]":
+        """The stretches in which the same microphones work, each with its start in seconds.
+
+        They leave out any time without an air signal. A signal that holds `one_word` is not split.
+        """
+        return [(0.0, self)]
+
 
 @dataclass(frozen=True, eq=False)
 class Sound(Signal):

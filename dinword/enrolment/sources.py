@@ -35,6 +35,18 @@ def list_source(source: Path, reading: Reading, faults: Faults) -> list[Entry]:
     return [entry for entry in entries if entry.words]
 
 
+def refuse_one_words_folder(source: Path, entries: Sequence[Entry], vocabulary: Sequence[str]) -> None:
+    """Its numbered takes would join the model as new words, and could not be taken out again."""
+    known, name = {word_key(word) for word in vocabulary}, source.resolve().name
+    new = [word for entry in entries for word in entry.words or () if word_key(word) not in known]
+    numbered = any(letter.isdigit() for word in new for letter in word)
+    if word_key(name) in known and numbered and source.is_dir() and is_folder_of_words(source):
+        raise DinwordError(
+            f"{source}: these look like takes of '{name}', but '{new[0]}' would become a word. "
+            f"Give the folder above, which holds {name}/*.wav"
+        )
+
+
 def read_transcribed(entries: Sequence[Entry], reading: Reading, faults: Faults) -> list[Transcribed]:
     """The entries' audio, each at the wide rate unless its file is narrower."""
     require_vocabulary([word for entry in entries for word in entry.words or ()])
@@ -85,6 +97,9 @@ def _transcribed(entry: Entry, opened: OpenRecording) -> Transcribed:
     signal = opened.signal(entry, WIDE_HZ if opened.file.rate >= WIDE_HZ else NARROW_HZ)
     if signal.duration_s > limits.ENROLMENT_RECORDING_S:
         raise DinwordError(f"{origin}: longer than the limit of {limits.ENROLMENT_RECORDING_S} s for an enrolment")
+    if not signal.parts(one_word=True):
+        raise DinwordError(f"{origin}: the air microphone is dead while the throat speaks; record it again")
+    signal = signal.parts(one_word=True)[0][1]
     blocks = list(signal.blocks()) or [signal.read()]  # in blocks, since the file's own rate may be far higher
     throat = (
         np.concatenate([block.throat for block in blocks if block.throat is not None]) if signal.has_throat else None

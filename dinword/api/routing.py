@@ -1,0 +1,121 @@
+"""Giving a system's stream those channels that work, and opening another stream when they change."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from itertools import islice
+from typing import Any
+
+from dinword.api.recent import RecentWords
+from dinword.audio.channels import air_of
+from dinword.audio.meters import STEP_S
+from dinword.audio.microphones import ChannelMonitor, LiveMicrophones, Microphones
+from dinword.audio.resampling import BlockResampler
+from dinword.chain.steps import accepted, later
+from dinword.config.settings import Channels, Task
+from dinword.core.arrays import Floats
+from dinword.core.speech import Sound, Word
+from dinword.systems.base import Stream
+
+HISTORY_S = 8.0  # a verdict on the channels comes after the speech that shows it, which is then decoded again
+
+
+class Router:
+    """Times count from the start of the audio, whichever stream found the word."""
+
+    def __init__(
+        self,
+        open_stream: Callable[[bool], Stream],
+        recent: RecentWords,
+        rates: tuple[int, int],
+        width: int,
+        channels: Channels,
+    ) -> None:
+        self.width = width
+        self._open_stream, self._recent = open_stream, recent
+        self._resampler, self._rate, self._step = BlockResampler(*rates), rates[1], round(STEP_S * rates[0])
+        self._monitor = ChannelMonitor(self._rate, width, channels)
+        self._live = LiveMicrophones(self._monitor, rates[0])
+        self._history: deque[Floats] = deque()
+        self._first = self._stop = 0  # the samples in `_history`, counted from the start
+        self._unkept = 0  # blocks at its end that `_recent` has not been given, as their layout may yet change
+        self._channels: tuple[int | None, int | None] | None = None
+        self._stream: Stream | None = None
+        self._opened_s = self._given_s = 0.0  # where the stream began; where the last word ended
+
+    @property
+    def microphones(self) -> Microphones:
+        return self._live.state
+
+    def push(self, chunk: Floats, task: Task) -> list[Word]:
+        words = []
+        for start in range(0, len(chunk), self._step):
+            self._live.check_clipping(chunk[start : start + self._step])
+            words += self._hear(self._resampler.push(chunk[start : start + self._step]), task)
+        return words
+
+    def finish(self, task: Task) -> list[Word]:
+        words = self._hear(self._resampler.finish(), task)
+        self._monitor.finish()
+        words += self._follow(task)
+        return words + self._given(self._stream.finish(task) if self._stream else [], task)
+
+    def use(self, model: Any) -> None:
+        if self._stream:
+            self._stream.use(model)
+
+    def _hear(self, blocks: Iterable[Floats], task: Task) -> list[Word]:
+        words = []
+        for block in blocks:
+            self._monitor.push(block)
+            words += self._follow(task)
+            self._remember(block)
+            if self._stream:
+                words += self._given(self._stream.push(self._sound(block), task), task)
+        return words
+
+    def _follow(self, task: Task) -> list[Word]:
+        """After a new verdict, close the stream at the time that it is dated, and open another there."""
+        self._live.update()
+        stretch = self._monitor.stretches[-1]
+        if stretch.channels == self._channels:
+            return []
+        since_s = self._monitor.start_s(stretch)
+        held = self._stream.finish(task) if self._stream else []
+        words = self._given([word for word in held if self._opened_s + word.end <= since_s], task)
+        self._channels = stretch.channels
+        self._stream = None if stretch.channels is None else self._open_stream(stretch.channels[1] is not None)
+        if self._stream:
+            start = max(round(since_s * self._rate), self._first)
+            self._opened_s, at = start / self._rate, self._first
+            for block in list(self._history):
+                if at + len(block) > start:
+                    words += self._given(self._stream.push(self._sound(block[max(start - at, 0) :]), task), task)
+                at += len(block)
+        return words
+
+    def _given(self, found: Iterable[Word], task: Task) -> list[Word]:
+        """Less any that an earlier stream has given."""
+        words = [later(word, self._opened_s) for word in accepted(found, task)]
+        words = [word for word in words if (word.start + word.end) / 2 > self._given_s]
+        if words:
+            self._given_s = words[-1].end
+            self._keep(self._unkept)
+            self._recent.keep(words)
+        return words
+
+    def _remember(self, block: Floats) -> None:
+        self._history.append(block)
+        self._stop, self._unkept = self._stop + len(block), self._unkept + 1
+        if self._stop - self._first > HISTORY_S * self._rate:
+            self._keep(int(self._unkept == len(self._history)))
+            self._first += len(self._history.popleft())
+
+    def _keep(self, blocks: int) -> None:
+        first = len(self._history) - self._unkept
+        for block in islice(self._history, first, first + blocks):
+            self._recent.push(self._sound(block))
+        self._unkept -= blocks
+
+    def _sound(self, block: Floats) -> Sound:
+        air, throat = self._channels or (None, None)
+        return Sound(air_of(block, air), self._rate, None if throat is None else block[:, throat])
