@@ -3,6 +3,7 @@
 arecord -q -f S16_LE -r 16000 -t raw | python examples/checklist.py words.h5 checklist.txt results.csv
 
 Each line of the checklist is an item, a colon, and the words that may answer it: `weld seam: pass fail rework`.
+This shows the API. `dinword inspect` does the same with numbers, spoken commands and going on after a stop.
 """
 
 import csv

@@ -1,0 +1,78 @@
+"""Ask for each item of a checklist, take the answers from audio on standard input, and write them to a CSV file.
+
+CHECKLIST is a table with the columns item, answers and perhaps min and max, or lines of 'item: answers'. An answer
+such as ##.# is a number, said digit by digit with the enrolled words 0 to 9. The words back, skip, again, sleep and
+wake are obeyed if they were enrolled. The audio is as for 'dinword listen'.
+
+Run it again to go on where it stopped. The exit status is 0 once the list is finished, and 1 if the audio ends first.
+
+examples:
+  arecord -q -f S16_LE -r 16000 -t raw | dinword inspect words.h5 welds.csv -o part17.csv
+"""
+
+import argparse
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from dinword.api.checklist import Item, read_checklist, require_enrolled
+from dinword.api.dialogue import Dialogue, Event
+from dinword.api.inspection import Inspection
+from dinword.api.recogniser import load
+from dinword.api.results import ResultsFile
+from dinword.cli.standard_input import add_listening_options, listening
+from dinword.core.errors import DinwordError, log, warn
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_listening_options(parser)
+    parser.add_argument("checklist", type=Path, metavar="CHECKLIST")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="RESULTS.csv")
+
+
+def main(args: argparse.Namespace) -> None:
+    items, recogniser = read_checklist(args.checklist), load(args.model)
+    require_enrolled(items, recogniser.words)
+    results = ResultsFile(args.output, items)
+    if all(results.rows):
+        warn("finished", f"{args.output} is finished already, and stays as it is; name a new file to inspect again")
+        return
+    results.write()  # a file that cannot be written is found before anything is said
+    _ask(items, results.rows.index(None))
+    listener, chunks = listening(recogniser, args)
+    inspection = Inspection(listener, results)
+    dialogue = inspection.dialogue
+    for chunk in chunks:
+        _tell(dialogue, inspection.feed(chunk))
+        if dialogue.finished:
+            break
+    else:
+        _tell(dialogue, inspection.finish())
+    if not dialogue.finished:
+        raise DinwordError(f"the audio ended before '{items[dialogue.position].name}' was answered; run again to go on")
+    statuses = [row.status for row in results.rows if row]
+    counts = ", ".join(f"{statuses.count(status)} {status}" for status in sorted(set(statuses)))
+    log.info("%s is finished: %s", args.output, counts)
+
+
+def _ask(items: Sequence[Item], index: int) -> None:
+    item = items[index]
+    answers = ", ".join(filter(None, [item.pattern, item.limits, *item.words]))
+    log.info("[%d/%d] %s? (%s)", index + 1, len(items), item.name, answers)
+
+
+def _tell(dialogue: Dialogue, events: Iterable[Event]) -> None:
+    for kind, index in events:
+        item, answer = dialogue.items[index], dialogue.answers[index]
+        if kind == "digit":
+            log.info("  %s", item.filled(digit.word for digit in dialogue.digits))
+        elif kind == "unsure":
+            log.info("  say it again")
+        elif kind == "asleep":
+            log.info("  asleep, until 'wake'")
+        else:
+            if kind == "erased":
+                log.info("  erased")
+            elif kind == "recorded" and answer:
+                log.info("  %s", ": ".join(filter(None, [answer.value, answer.status])))
+            if not dialogue.finished:
+                _ask(dialogue.items, dialogue.position)
