@@ -10,13 +10,22 @@ from importlib.metadata import version
 from threadpoolctl import threadpool_limits
 
 from dinword.chain.console import explained_failures, show_messages, show_progress
-from dinword.cli import check, enrol, listen, recognise, run
+from dinword.cli import check, enrol, inspect, listen, recognise, run, station
 
-COMMANDS = {"enrol": enrol, "recognise": recognise, "listen": listen, "check": check, "run": run}
+COMMANDS = {
+    "station": station,
+    "enrol": enrol,
+    "recognise": recognise,
+    "listen": listen,
+    "inspect": inspect,
+    "check": check,
+    "run": run,
+}
 ALIASES = {"enrol": ["enroll"], "recognise": ["recognize"]}
 DESCRIPTION = """Learn any words from one quiet take each, and recognise them in loud, changing noise.
 
 examples:
+  dinword station line1/
   dinword enrol words/ -o words.h5
   dinword recognise words.h5 shift.wav
   arecord -q -f S16_LE -r 16000 -t raw | dinword listen words.h5 --rate 16000

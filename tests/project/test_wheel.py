@@ -5,12 +5,13 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from http.client import HTTPConnection
 from pathlib import Path
 
 from material import CHECKOUT, WORDS, spoken, write_audio
 
 
-def test_an_installed_wheel_enrols_recognises_and_runs_the_demo(tmp_path):
+def test_an_installed_wheel_enrols_recognises_serves_the_station_and_runs_the_demo(tmp_path):
     clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 
     def run(*command, cwd=tmp_path):
@@ -31,8 +32,18 @@ def test_an_installed_wheel_enrols_recognises_and_runs_the_demo(tmp_path):
     for word in WORDS:
         write_audio(tmp_path / "words" / f"{word}.wav", spoken(word))
     write_audio(tmp_path / "a.wav", spoken("nara", take=1))
-    run(dinword, "enrol", "words", "-o", "m.h5")
+    run(dinword, "enrol", "words", "-o", "m.h5", "--system", "adaptive")
     assert run(dinword, "recognise", "m.h5", "a.wav") == "a.wav\tnara\n"
+    station = [dinword, "station", "line", "--port", "0"]
+    with subprocess.Popen(station, cwd=tmp_path, env=clean, stdout=subprocess.PIPE, text=True) as serving:
+        try:
+            connection = HTTPConnection(serving.stdout.readline().split("/")[2], timeout=60)
+            for path in (CHECKOUT / "dinword/station/page").iterdir():
+                connection.request("GET", f"/{path.name}")
+                assert connection.getresponse().read() == path.read_bytes()
+            connection.close()
+        finally:
+            serving.terminate()
     assert "adaptive" in run(
         dinword, "run", "-d", "work", "-j2", "all", "--config", "systems=[adaptive]", "sets=[clean]"
     )

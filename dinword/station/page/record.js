@@ -1,0 +1,104 @@
+// A round of takes. The station ends each one and judges it; this screen asks, and plays it back.
+import { on, send } from "./link.js";
+import * as microphone from "./microphone.js";
+import { noise, play, tone } from "./sounds.js";
+import { $, address, busy, go, headline, preferences, screens } from "./ui.js";
+
+export const MEANINGS = new Map([
+  ["back", "erase the last answer"],
+  ["skip", "pass over an item"],
+  ["again", "repeat the prompt"],
+  ["sleep", "stop listening"],
+  ["wake", "listen again"],
+]);
+const REFUSED_MS = 700;
+const UNHEARD_MS = 7000;
+
+let words = [], voice, index, changed;
+let turn = 0; // counts the questions, so that what was waiting for an earlier one does nothing
+
+export function record(...round) {
+  [words, voice] = round;
+  go("record");
+}
+
+screens.record = {
+  enter() {
+    [index, changed] = [0, false];
+    $("noise").hidden = voice !== "loud";
+    show("Opening the microphone…");
+    headline("record-word", "");
+    microphone.open(ask);
+  },
+  leave() {
+    turn += 1;
+    words = [];
+    noise(0);
+    microphone.close();
+  },
+  key(key) {
+    const button = $({ backspace: "record-redo", s: "record-skip", k: "record-keep", escape: "record-stop" }[key]);
+    if (button && !button.hidden) button.click();
+    return button;
+  },
+};
+
+function show(note, state = "") {
+  $("record").className = state;
+  $("record-note").textContent = note;
+  $("record-cue").textContent = `${voice === "loud" ? "Call out loudly" : "Say"} · ${index + 1} of ${words.length}`;
+  Object.assign($("record-progress"), { max: words.length, value: index + (state === "taken") });
+  $("record-redo").disabled = !index;
+  $("record-keep").hidden = true;
+}
+
+function ask() {
+  turn += 1;
+  if (index >= words.length) return stop();
+  const meaning = MEANINGS.get(words[index]);
+  show(meaning ? `Or your own word for “${meaning}”.` : "");
+  headline("record-word", words[index]);
+  listen();
+  const mine = turn;
+  setTimeout(() => mine === turn && show("No word yet. Say it once, and see that the bar moves."), UNHEARD_MS);
+}
+
+function listen() {
+  noise(voice === "loud" ? $("noise-level").value / 100 : 0);
+  send("Record", { worker: preferences.worker, word: words[index], voice });
+}
+
+function move(step) {
+  index += step;
+  ask();
+}
+
+function stop() {
+  go("voice");
+  if (changed && send("Enrol")) busy("Learning your words…\nThe first time may need a download.");
+}
+
+on("taken", async ({ word }) => {
+  changed = true;
+  if (word !== words[index]) return;
+  const mine = ++turn;
+  show("✓ Got it", "taken");
+  noise(0);
+  await play(address("take", { worker: preferences.worker, word, voice })).catch(() => {});
+  if (mine === turn) move(+1);
+});
+
+on("refused", ({ word, problem, usable }) => {
+  if (word !== words[index]) return;
+  const mine = ++turn;
+  tone("erased");
+  show(`${problem} Once more, please.`, "refused");
+  $("record-keep").hidden = !usable;
+  setTimeout(() => mine === turn && listen(), REFUSED_MS);
+});
+
+$("record-redo").onclick = () => move(-1);
+$("record-skip").onclick = () => move(+1);
+$("record-keep").onclick = () => [(turn += 1), send("KeepTake")];
+$("record-stop").onclick = stop;
+$("noise-level").oninput = ({ target }) => noise(target.value / 100);

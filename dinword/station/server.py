@@ -1,0 +1,168 @@
+"""The station on the web: one page, one socket, and two kinds of download, for this machine's own browser alone."""
+
+import asyncio
+import fcntl
+import os
+import re
+import socket
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.requests import Request
+from starlette.responses import FileResponse, PlainTextResponse, Response
+from starlette.routing import Mount, Route, WebSocketRoute
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from dinword.config.loading import defaults
+from dinword.core.errors import DinwordError, log
+from dinword.station.folder import StationFolder, found, recordings
+from dinword.station.session import Station
+from dinword.systems.registry import build_system
+
+LOOPBACK = "127.0.0.1"
+PAGE = Path(__file__).with_name("page")
+LARGEST_MESSAGE_BYTES = 1 << 20
+HEARTBEAT_S = 0.5
+REPLACED = 4000  # the code with which a socket is closed when another page takes the station over
+
+_OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?")  # on any port, since a tunnel may change it
+_HEADERS = {
+    "content-security-policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "cross-origin-resource-policy": "same-origin",
+    "x-content-type-options": "nosniff",
+    "cache-control": "no-store",
+}
+
+
+def serve(directory: Path, port: int, system: str | None) -> None:
+    if system and build_system(system, defaults()).needs_noise:
+        raise DinwordError(f"'{system}' learns from recordings of the noise, which a station does not make")
+    try:
+        listening = socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        raise DinwordError(f"port {port}: {os.strerror(error.errno or 0)}; choose another with --port") from None
+    with listening, _alone_in(directory), suppress(KeyboardInterrupt):
+        server = server_of(Station(StationFolder(directory.absolute(), system)))
+        print(f"http://{LOOPBACK}:{listening.getsockname()[1]}/", flush=True)
+        log.info("Open that address in a browser on this machine. Ctrl-C stops the station.")
+        server.run([listening])
+
+
+def server_of(station: Station) -> uvicorn.Server:
+    def results(request: Request) -> Response:
+        checklist, run = (request.query_params.get(key, "") for key in ("checklist", "run"))
+        path = found(station.folder.runs(checklist), run, "run")
+        return FileResponse(path, media_type="text/csv", filename=f"{path.parent.name} {path.name}")
+
+    def take(request: Request) -> Response:
+        worker, word, voice = (request.query_params.get(key, "") for key in ("worker", "word", "voice"))
+        paths = found(found(recordings(station.folder.takes), worker, "worker"), word, "word")
+        return FileResponse(found({path.stem: path for path in paths}, voice, "take"), media_type="audio/wav")
+
+    routes = [
+        Route("/results", results),
+        Route("/take", take),
+        WebSocketRoute("/socket", _Switchboard(station).connect),
+        Mount("/", StaticFiles(directory=PAGE, html=True)),
+    ]
+    app = Starlette(routes=routes, exception_handlers={DinwordError: lambda *_: PlainTextResponse("Not found", 404)})
+    config = uvicorn.Config(
+        _guarded(app),
+        log_level="warning",
+        lifespan="off",
+        proxy_headers=False,
+        ws_max_size=LARGEST_MESSAGE_BYTES,
+        ws_per_message_deflate=False,
+        ws_ping_interval=None,  # its answer would wait behind the audio; the heartbeat stands in for it
+        timeout_graceful_shutdown=2,
+    )
+    return uvicorn.Server(config)
+
+
+class _Switchboard:
+    """Gives the station to the newest page. All its work is done in order, in one thread, off the event loop."""
+
+    def __init__(self, station: Station) -> None:
+        self._station, self._thread = station, ThreadPoolExecutor(1)
+        self._current: WebSocket | None = None
+
+    async def connect(self, page: WebSocket) -> None:
+        await page.accept()
+        old, self._current, handled = self._current, page, 0
+
+        async def beat() -> None:
+            """By this the page knows that the station is there, and how far behind."""
+            with _until_closed():
+                while True:
+                    await page.send_json({"type": "heartbeat", "handled": handled})
+                    await asyncio.sleep(HEARTBEAT_S)
+
+        heartbeat = asyncio.create_task(beat())
+        try:
+            if old:
+                with _until_closed():
+                    await old.close(REPLACED)
+            while (message := await page.receive())["type"] == "websocket.receive" and self._current is page:
+                content = message.get("bytes") or message.get("text") or b""
+                replies = await asyncio.wrap_future(self._thread.submit(self._station.handle, content))
+                handled += 1
+                with _until_closed():
+                    for reply in replies:
+                        await page.send_json(reply)
+        finally:
+            heartbeat.cancel()
+
+
+def _until_closed() -> suppress:
+    return suppress(WebSocketDisconnect, RuntimeError)
+
+
+def _guarded(app: ASGIApp) -> ASGIApp:
+    """Any site that the browser shows can aim requests at loopback, also under a name of its own. Refuse those."""
+
+    async def guard(scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        if _is_own(scope):
+            await app(scope, receive, send_with_headers)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close"})
+        else:
+            await PlainTextResponse("The station answers only its own page.", 403)(scope, receive, send)
+
+    return guard
+
+
+def _is_own(scope: Scope) -> bool:
+    headers = Headers(scope=scope)
+    host, origin = headers.get("host", ""), headers.get("origin")
+    if not _OWN_HOST.fullmatch(host):
+        return False
+    if scope["type"] == "websocket":
+        return origin == f"http://{host}" and scope["path"] == "/socket"
+    followed_link = scope["path"] == "/" and headers.get("sec-fetch-dest") == "document"
+    own_site = headers.get("sec-fetch-site", "none") in ("none", "same-origin")
+    return origin in (None, f"http://{host}") and (own_site or followed_link)
+
+
+@contextmanager
+def _alone_in(directory: Path) -> Iterator[None]:
+    if directory.exists() and not directory.is_dir():
+        raise DinwordError(f"{directory}: not a directory")
+    directory.mkdir(parents=True, exist_ok=True)
+    with (directory / ".lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise DinwordError(f"{directory}: another station is using it") from None
+        yield
