@@ -7,9 +7,9 @@ import numpy as np
 
 from dinword.api.recent import RecentWords
 from dinword.api.routing import Router
-from dinword.audio.files import SampleData, as_pcm, as_samples
 from dinword.audio.microphones import Microphones
 from dinword.audio.pipes import PcmDecoder, PcmFormat
+from dinword.audio.samples import SampleData, as_pcm, as_samples
 from dinword.config.settings import Channels, Task, typed
 from dinword.core.errors import DinwordError
 from dinword.core.speech import Word

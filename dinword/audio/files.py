@@ -1,30 +1,32 @@
-"""Audio files at their own rate. libsndfile does the parsing; this module makes up for headers that lie."""
+"""Audio files at their own rate, read whole whatever their headers say."""
 
-import io
-import re
+import os
 import subprocess
 import tempfile
-from collections.abc import Iterator
+import weakref
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import groupby
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
-import soundfile
-from numpy.typing import ArrayLike
+import soxr
 
-from dinword.audio.sniffing import container_of
-from dinword.core import limits
+from dinword.audio.containers import Window, members, stated_size
+from dinword.audio.plain import PLACEHOLDER_SIZE, PlainFile, plain_file
+from dinword.audio.samples import SampleData, Unreadable, as_samples, require_length, require_rate
 from dinword.core.arrays import Floats
-from dinword.core.errors import DinwordError
+from dinword.core.errors import DinwordError, warn
 from dinword.core.textfiles import require_file
-from dinword.corpus.sources import Command, Samples, Source
+from dinword.corpus.sources import Archived, Command, Samples, Source
 
-SampleData = ArrayLike | bytes | bytearray | memoryview
+if TYPE_CHECKING:
+    from dinword.audio.compressed import CompressedFile
+
+__all__ = ["BLOCK_VALUES", "AudioFile", "SampleData", "as_samples", "require_rate", "stated_duration_s"]
 
 BLOCK_VALUES = 1 << 20  # samples × channels that are read at once; a file no larger is simply held in memory
-SAMPLE_BYTES = {"PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
-_PLACEHOLDER_SIZE = 0x7FFF0000  # a writer that cannot seek states this size or more
-_SHORT_OF_ITS_HEADER = re.compile(r"^\s*(?:data|SSND)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
 
 
 class AudioFile:
@@ -32,22 +34,18 @@ class AudioFile:
 
     def __init__(self, source: Source) -> None:
         self.name = str(source)
-        self.truncated = False
+        self.truncated = self.damaged = False
+        self._tracks = 1
         self._held: Floats | None = None
         if isinstance(source, Samples):
             self.rate, self._held = require_rate(source.rate, self.name), source.values
             self.length, self.channels = source.values.shape
             return
-        self._bytes = _output_of(source) if isinstance(source, Command) else _opened(source)
-        try:
-            self._open()
-        except soundfile.SoundFileError as error:
-            raise DinwordError(f"{self.name}: {self._why_unreadable(error)}") from None
-
-    def __del__(self) -> None:
-        for handle in ("_file", "_bytes"):
-            if hasattr(self, handle):
-                getattr(self, handle).close()
+        self._reader = reader = self._open(source)
+        self.rate, self.channels, self.length = reader.rate, reader.channels, reader.length
+        self.truncated, self.damaged, self._tracks = reader.cut, reader.damaged, reader.tracks
+        if self.length == 0 and self.truncated:
+            raise DinwordError(f"{self.name}: the file is empty after its header")
 
     @property
     def duration_s(self) -> float:
@@ -58,174 +56,133 @@ class AudioFile:
         stop = self.length if stop is None else min(stop, self.length)
         size = BLOCK_VALUES // self.channels
         for at in range(start, stop, size):
-            block = self._read(at, min(at + size, stop))
+            end = min(at + size, stop)
+            block = self._reader.read(at, end) if self._held is None else self._held[at:end]
             if not np.isfinite(block).all():
                 raise DinwordError(f"{self.name}: some samples are not finite (NaN or infinity)")
             yield block
 
-    def _read(self, start: int, stop: int) -> Floats:
-        if self._held is not None:
-            return self._held[start:stop]
-        try:
-            self._file.seek(start)
-            block: Floats = self._file.read(stop - start, "float32", always_2d=True, fill_value=0)
-        except soundfile.SoundFileError:
-            raise DinwordError(f"{self.name}: the audio is damaged after {start / self.rate:.1f} s") from None
-        return block
+    def warn_of_losses(self) -> None:
+        if self.truncated:
+            warn("truncated file", f"{self.name} is cut short; {self.duration_s:.2f} s were read")
+        if self.damaged:
+            warn("damaged file", f"{self.name} has gaps or damaged parts; {self.duration_s:.2f} s were read")
+        if self._tracks > 1:
+            warn("several tracks", f"{self.name} has {self._tracks} audio tracks, and only the first is read")
 
-    def _open(self) -> None:
-        if self._bytes.seek(0, io.SEEK_END) == 0:
-            raise DinwordError(f"{self.name}: the file is empty")
-        self._file = self._from_the_top()
-        self.rate, self.channels = require_rate(self._file.samplerate, self.name), int(self._file.channels)
-        if self.channels > limits.CHANNELS:
-            raise DinwordError(f"{self.name}: its {self.channels} channels are past the limit of {limits.CHANNELS}")
-        if sizes := _SHORT_OF_ITS_HEADER.search(self._file.extra_info):
-            self.truncated = int(sizes[2]) + 1 < int(sizes[1]) < _PLACEHOLDER_SIZE
-        self._read_past_an_unfinished_header()
-        self.length = int(self._file.frames)
-        if self.length * self.channels <= BLOCK_VALUES or not self._reaches_its_end():
-            self._decode_what_is_there()
-        self._require_within_limit(self.length)
-        if self.length == 0 and self.truncated:
-            raise DinwordError(f"{self.name}: the file is empty after its header")
+    def _open(self, source: Path | Archived | Command) -> "PlainFile | _Decoded":
+        handle, window = _bytes_of(source)
+        weakref.finalize(self, handle.close)
+        stamp = _stamp(source, handle)
+        if decoded := _last_decoded.get(stamp):
+            return decoded
+        parts = members(window)
+        if len(parts) == 1 and (plain := plain_file(window, self.name)):
+            require_length(plain.length / plain.rate, self.name)
+            if plain.length * plain.channels > BLOCK_VALUES:
+                return plain
+            with suppress(DinwordError):
+                self._held = plain.read(0, plain.length)
+                return plain
+        readers = ((len(parts) > 1 and plain_file(part, self.name)) or _compressed(part, self.name) for part in parts)
+        decoded = _Decoded(readers, self.name)
+        if decoded.length * decoded.channels <= BLOCK_VALUES:
+            self._held = decoded.read(0, decoded.length)
+        elif stamp:
+            _last_decoded.clear()
+            _last_decoded[stamp] = decoded
+        return decoded
 
-    def _from_the_top(self) -> soundfile.SoundFile:
-        self._bytes.seek(0)
-        return soundfile.SoundFile(_Tail(self._bytes, 0))
 
-    def _read_past_an_unfinished_header(self) -> None:
-        """A recorder that lost power leaves sizes of zero, or old ones, with the samples running on behind them."""
-        file = self._file
-        if file.format not in ("WAV", "WAVEX", "RF64") or file.subtype not in SAMPLE_BYTES:
+class _Decoded:
+    """The samples of one file or of several joined, in a temporary file, in the format with which they begin."""
+
+    def __init__(self, readers: "Iterable[PlainFile | CompressedFile]", name: str) -> None:
+        self.rate = self.channels = self.length = 0
+        self.cut, self.damaged, self.tracks = False, False, 1
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as this object)
+        weakref.finalize(self, self._file.close)
+        for rate, run in groupby(self._blocks(readers), lambda block: block[0]):
+            for block in self._converted((block for _, block in run), rate):
+                self.length += len(block)
+                require_length(self.length / self.rate, name)
+                self._file.write(block.tobytes())
+        self._file.flush()
+        if not self.length:
+            raise DinwordError(f"{name}: the file is empty after its header")
+
+    def read(self, start: int, stop: int) -> Floats:
+        size = 4 * self.channels
+        data = os.pread(self._file.fileno(), (stop - start) * size, start * size)
+        return np.frombuffer(data, np.float32).reshape(-1, self.channels)
+
+    def _blocks(self, readers: "Iterable[PlainFile | CompressedFile]") -> Iterator[tuple[int, Floats]]:
+        for reader in readers:
+            try:
+                for rate, block in reader.blocks():
+                    self.rate, self.channels = self.rate or rate, self.channels or block.shape[1]
+                    if block.shape[1] != self.channels:
+                        block = np.repeat(block.mean(axis=1, keepdims=True), self.channels, axis=1)
+                    yield rate, np.ascontiguousarray(block)
+            except Unreadable:
+                if not self.rate:
+                    raise
+                self.damaged = True
+            self.cut, self.damaged = self.cut or reader.cut, self.damaged or reader.damaged
+            self.tracks = max(self.tracks, reader.tracks)
+
+    def _converted(self, blocks: Iterator[Floats], rate: int) -> Iterator[Floats]:
+        if rate == self.rate:
+            yield from blocks
             return
-        first = self._bytes.tell()  # where libsndfile stands, having read the header
-        self._bytes.seek(first + file.frames * file.channels * SAMPLE_BYTES[file.subtype])
-        behind = self._bytes.read(64)
-        self._bytes.seek(first)
-        if len(behind) == 64 and not self._is_metadata(behind):
-            self._file = _raw(_Tail(self._bytes, first), self.rate, self.channels, file.subtype)
-
-    @staticmethod
-    def _is_metadata(data: bytes) -> bool:
-        """Whether `data` opens, perhaps after a pad byte, with a tag or with a chunk's name and a modest size."""
-        return re.match(rb"\0?(ID3|TAG|[A-Za-z_][\w ]{3}...\0)", data, re.DOTALL) is not None
-
-    def _reaches_its_end(self) -> bool:
-        try:
-            self._file.seek(self.length - 1)
-            return len(self._file.read(1)) == 1
-        except soundfile.SoundFileError:
-            self._file = self._from_the_top()  # a failed seek spoils the decoder
-            return False
-
-    def _decode_what_is_there(self) -> None:
-        """Decode from the top until the samples end, whatever the header promised."""
-        promised, self.length = self.length, 0
-        decoded = tempfile.SpooledTemporaryFile(4 * BLOCK_VALUES)  # noqa: SIM115 (it outlives this call)
-        for block in _in_order(self._file, min(promised, BLOCK_VALUES // self.channels)):
-            decoded.write(block.astype("<f4").tobytes())
-            self.length += len(block)
-            self._require_within_limit(self.length)
-        # An MP3's length is an estimate, and a piped FLAC states the largest there is.
-        self.truncated |= self.length < promised < 1 << 62 and self._file.format != "MP3"
-        self._file.close()
-        self._bytes.close()
-        self._bytes = decoded
-        if self.length * self.channels <= BLOCK_VALUES:
-            decoded.seek(0)
-            self._held = np.frombuffer(decoded.read(), "<f4").reshape(-1, self.channels)
-            decoded.close()
-        else:
-            self._file = _raw(_Tail(decoded, 0), self.rate, self.channels, "FLOAT")
-
-    def _require_within_limit(self, length: int) -> None:
-        if length > limits.RECORDING_HOURS * 3600 * self.rate:
-            raise DinwordError(f"{self.name}: longer than the limit of {limits.RECORDING_HOURS} hours; split it")
-
-    def _why_unreadable(self, error: soundfile.SoundFileError) -> str:
-        self._bytes.seek(0)
-        head = self._bytes.read(12)
-        kind = "M4A or MP4" if head[4:8] == b"ftyp" else "WebM" if head[:4] == b"\x1aE\xdf\xa3" else None
-        cause = f"{kind} cannot be read" if kind else f"not readable as audio ({getattr(error, 'error_string', error)})"
-        return f"{cause}; convert it, as with: ffmpeg -i INPUT OUTPUT.wav"
+        resampler = soxr.ResampleStream(rate, self.rate, self.channels)
+        yield from map(resampler.resample_chunk, blocks)
+        yield resampler.resample_chunk(np.zeros((0, self.channels), np.float32), last=True)
 
 
-def as_pcm(values: SampleData) -> bytes | None:
-    """The bytes of a buffer that has no type of sample."""
-    untyped = isinstance(values, memoryview) and values.format in ("B", "b", "c")
-    return bytes(values) if untyped or isinstance(values, bytes | bytearray) else None  # type: ignore[arg-type]
+# A long recording is opened again for each batch of its segments, and is then not decoded again.
+_last_decoded: dict[tuple[int, ...], _Decoded] = {}
 
 
-def as_samples(values: SampleData, name: str) -> Floats:
-    """(sample, channel) float32, from an array of one or two axes, or from bytes of 16-bit PCM.
-
-    Integers are scaled as a WAV file's are.
-    """
-    if (pcm := as_pcm(values)) is not None:
-        if container := container_of(pcm):
-            raise DinwordError(f"{name}: these bytes are {container}, not 16-bit PCM; give the path of such a file")
-        if len(pcm) % 2:
-            raise DinwordError(f"{name}: {len(pcm):,} bytes are no whole number of 16-bit samples")
-        values = np.frombuffer(pcm, "<i2")
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise DinwordError(f"{name}: the rows of samples differ in length") from None
-    shape_fits = array.ndim == 1 or (array.ndim == 2 and 0 < array.shape[1] <= limits.CHANNELS)
-    if array.dtype.kind not in "iuf" or not shape_fits:
-        raise DinwordError(
-            f"{name}: expected numbers of shape (sample,) or (sample, channel), not {array.dtype} {array.shape}"
-        )
-    scale = 1.0 if array.dtype.kind == "f" else 2.0 ** (1 - 8 * min(array.itemsize, 4))
-    with np.errstate(over="ignore"):
-        return (array[:, None] if array.ndim == 1 else array).astype(np.float32) * np.float32(scale)
+def stated_duration_s(source: Source) -> float | None:
+    """What the header says or suggests, for planning. None if there is none to read."""
+    if isinstance(source, Path | Archived):
+        with suppress(DinwordError):
+            handle, window = _bytes_of(source)
+            with handle:
+                plain = plain_file(window, "")
+                return plain.length / plain.rate if plain else _compressed(window, "").stated_s()
+    return None
 
 
-def require_rate(rate: float, name: str) -> int:
-    if not isinstance(rate, int | float | np.integer | np.floating):
-        raise DinwordError(f"{name}: its rate must be a number of Hz, not {rate!r}")
-    if not limits.LOWEST_RATE_HZ <= rate <= limits.HIGHEST_RATE_HZ:
-        allowed = f"{limits.LOWEST_RATE_HZ:,} to {limits.HIGHEST_RATE_HZ:,} Hz"
-        raise DinwordError(f"{name}: its rate of {rate:,.10g} Hz is outside the limits of {allowed}")
-    return round(float(rate))
+def _compressed(window: Window, name: str) -> "CompressedFile":
+    from dinword.audio.compressed import CompressedFile  # slow to import, and most audio does not need it
+
+    return CompressedFile(window, name)
 
 
-class _Tail:
-    """The bytes of a file from `offset` on, as a file with no name, since a name's ending may lie about the format."""
-
-    def __init__(self, file: IO[bytes], offset: int) -> None:
-        self._file, self._offset = file, offset
-        self.read = file.read
-        file.seek(offset)
-
-    def tell(self) -> int:
-        return self._file.tell() - self._offset
-
-    def seek(self, position: int, whence: int = io.SEEK_SET) -> int:
-        try:
-            return self._file.seek(position + self._offset * (whence == io.SEEK_SET), whence) - self._offset
-        except (OSError, ValueError):  # a damaged header points anywhere, and this is called from C
-            return self.tell()
+def _stamp(source: Source, handle: IO[bytes]) -> tuple[int, ...]:
+    status = os.fstat(handle.fileno())
+    stamp = status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return stamp if isinstance(source, Path) else ()
 
 
-def _raw(file: _Tail, rate: int, channels: int, subtype: str) -> soundfile.SoundFile:
-    return soundfile.SoundFile(file, samplerate=rate, channels=channels, subtype=subtype, endian="LITTLE", format="RAW")
-
-
-def _in_order(file: soundfile.SoundFile, size: int) -> Iterator[Floats]:
-    """Blocks up to the end or the first damage."""
-    file.seekable = lambda: False  # soundfile seeks after each read, which fails in a FLAC of unknown length
-    while size:
-        block = np.full((size, file.channels), np.nan, np.float32)
-        try:
-            block = file.read(size, out=block)
-        except soundfile.SoundFileError:
-            yield block[~np.isnan(block[:, 0])]
-            return
-        yield block
-        if len(block) < size:
-            return
+def _bytes_of(source: Path | Archived | Command) -> tuple[IO[bytes], Window]:
+    """An open file, for the caller to close, and where the audio lies in it."""
+    if isinstance(source, Command):
+        handle = _output_of(source)
+    else:
+        handle = _opened(source.path if isinstance(source, Archived) else source)
+    window, fault = Window(handle), "the file is empty"
+    if isinstance(source, Archived):
+        window = window.part(source.offset + 2 * (window.peek(source.offset, 2) == b"\0B"))  # Kaldi's mark of binary
+        size = stated_size(window) or 0
+        window = window.part(0, size if 8 < size < PLACEHOLDER_SIZE else 0)
+        fault = "no WAV file that states its size begins at that offset; other archives cannot be read"
+    if not window.size:
+        handle.close()
+        raise DinwordError(f"{source}: {fault}")
+    return handle, window
 
 
 def _opened(path: Path) -> IO[bytes]:

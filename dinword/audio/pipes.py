@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import soundfile
 
-from dinword.audio.files import SAMPLE_BYTES
+from dinword.audio.samples import SAMPLE_BYTES
 from dinword.audio.sniffing import FRAMED_HEAD_BYTES, HEAD_BYTES, container_of, looks_like
 from dinword.core import limits
 from dinword.core.arrays import Floats

@@ -150,8 +150,7 @@ class OpenRecording:
                 raise DinwordError(located(self._place, str(error))) from None
             if any(clipped):
                 warn("clipping", f"{file.name} is clipped; record at a lower level")
-            if file.truncated:
-                warn("truncated file", f"{file.name} ends after {file.duration_s:.2f} s, sooner than its header says")
+            file.warn_of_losses()
         warn_of_outages(self._watched(0.0, self.file.duration_s), self.file.name)
         if self.throat_file and abs(self.throat_file.duration_s - self.file.duration_s) > OVERSHOOT_S:
             warn("throat length", f"{self.throat_file.name} is not as long as {self.file.name}")

@@ -12,17 +12,17 @@ NOISE = 0.25  # of full scale, from one sample to the next: more than any sound,
 SMOOTHER = 0.35
 
 _SIGNATURES = {
-    "a WAV file": rb"(RIFF|RIFX|RF64)....WAVE",
-    "a Wave64 file": rb"riff\x2e\x91",
+    "WAV": rb"(RIFF|RIFX|RF64)....WAVE",
+    "Wave64": rb"riff\x2e\x91",
     "FLAC": rb"fLaC",
     "Ogg": rb"OggS",
     "MP3": rb"ID3[\x02-\x04]",
     "AIFF": rb"FORM",
     "SPHERE": rb"NIST",
-    "a Sun audio file": rb"\.snd",
-    "a CAF file": rb"caff",
-    "M4A or MP4": rb"....(ftyp|moof|styp)",
-    "WebM or Matroska": rb"\x1aE\xdf\xa3",
+    "AU": rb"\.snd",
+    "CAF": rb"caff",
+    "MP4": rb"....(ftyp|moof|styp)",
+    "WebM": rb"\x1aE\xdf\xa3",
     "AMR": rb"#!AMR",
     "WMA": rb"0&\xb2u\x8ef",
 }

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 
 from dinword.api.listener import Listener
 from dinword.api.recogniser import Recogniser
-from dinword.audio.files import require_rate
 from dinword.audio.pace import paced
 from dinword.audio.pipes import PcmFormat, read_pcm
+from dinword.audio.samples import require_rate
 from dinword.cli.options import add_decoding_options, decoding_options
 from dinword.config.settings import Channels
 from dinword.core.arrays import Floats

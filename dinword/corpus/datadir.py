@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from dinword.config.settings import Reading
 from dinword.core.errors import DinwordError, Faults
-from dinword.corpus.sources import Command, Source
+from dinword.corpus.sources import Archived, Command, Source
 from dinword.corpus.tables import Row, Table, composed, read_table, table_text
 
 AUDIO_TABLES = ("wav.scp", "throat.scp")
@@ -119,6 +120,14 @@ def source_of(row: Row, directory: Path, allow_commands: bool) -> Source:
         value = value[1:-1]
     if not value:
         raise DinwordError(f"{row.place}: '{row.id}' has no audio file")
+    if path := _existing(value, directory):
+        return path
+    if place := re.fullmatch(r"(.+):([0-9]{1,18})", value):
+        return Archived(_existing(place[1], directory) or directory / place[1], int(place[2]))
+    return directory / os.path.expanduser(value)  # noqa: PTH111
+
+
+def _existing(value: str, directory: Path) -> Path | None:
     # Windows writes backslashes, and macOS decomposes the accents of file names.
     spellings = (value, value.replace("\\", "/"), composed(value), unicodedata.normalize("NFD", value))
     for spelling in dict.fromkeys(spellings):
@@ -126,7 +135,7 @@ def source_of(row: Row, directory: Path, allow_commands: bool) -> Source:
         for candidate in (os.path.join(directory, path), path):  # noqa: PTH118 (several times faster)
             if os.path.exists(candidate):  # noqa: PTH110
                 return Path(candidate)
-    return directory / os.path.expanduser(value)  # noqa: PTH111
+    return None
 
 
 def _read_tables(directory: Path, reading: Reading, faults: Faults, with_text: bool) -> dict[str, Table]:

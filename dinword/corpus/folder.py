@@ -11,10 +11,10 @@ from dinword.core.speech import word_key
 from dinword.corpus.datadir import Entry, Recording
 from dinword.corpus.tables import composed
 
-# Endings that cannot be read are here too, so that such a take gets a message and is not passed over.
 AUDIO_SUFFIXES = frozenset(
     {".aac", ".aif", ".aifc", ".aiff", ".amr", ".au", ".caf", ".flac", ".m4a", ".mp3", ".mp4", ".oga", ".ogg", ".opus"}
     | {".rf64", ".sph", ".w64", ".wav", ".wave", ".webm", ".wma", ".3gp"}
+    | {".3ga", ".3gpp", ".awb", ".mka", ".mov", ".weba", ".wv"}
 )
 _TAKE_NUMBER = re.compile(r"([ ._#-]+(copy|take))?[ ._#()\d-]*$", re.IGNORECASE)
 _LEFT_BY_SYSTEMS = frozenset({"__MACOSX", "Thumbs.db", "desktop.ini", "@eaDir"})

@@ -16,6 +16,17 @@ class Command:
         return f"{self.code} |"
 
 
+@dataclass(frozen=True)
+class Archived:
+    """A WAV file that lies inside a Kaldi archive."""
+
+    path: Path
+    offset: int
+
+    def __str__(self) -> str:
+        return f"{self.path}:{self.offset}"
+
+
 @dataclass(frozen=True, eq=False)
 class Samples:
     """Audio that a program holds in memory."""
@@ -28,4 +39,4 @@ class Samples:
         return self.name
 
 
-Source = Path | Command | Samples
+Source = Path | Archived | Command | Samples

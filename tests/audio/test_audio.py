@@ -164,7 +164,7 @@ def test_many_words_brought_to_one_peak_are_not_clipped(caplog):
         (None, "no such file"),
         (b"", "the file is empty"),
         (b"not audio at all" * 9, "not readable as audio"),
-        (b"\0\0\0\x20ftypM4A " + bytes(99), "M4A or MP4 cannot be read; convert it, as with: ffmpeg"),
+        (b"\0\0\0\x20ftypM4A " + bytes(99), "not readable as audio"),
     ],
 )
 def test_an_unreadable_file_is_named_with_the_cause(tmp_path, content, cause):
