@@ -17,9 +17,9 @@ rule segment_set:
         audio=lambda w: plan.audio(set_dir(w)),
         source=source("segment"),
     priority: 2  # it checks the data dir, and faults should show before any long work
-    threads: lambda w: plan.workers(set_dir(w), megabytes_each=50)
+    threads: lambda w: plan.workers("segment", set_dir(w))
     resources:
         mem_mb=lambda w, threads: 500 + 300 * threads,
-        runtime=lambda w: minutes(w, 0.01),
+        runtime=minutes("segment"),
     shell:
         "{RUN[segment]} --log {log:q} --workers {threads} {params.paths} {params.flags} {ALLOW}"

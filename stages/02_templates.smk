@@ -20,6 +20,6 @@ rule templates_corpus:
     priority: 1
     resources:
         mem_mb=enrolment_memory,
-        runtime=lambda w: minutes(w, 0.2),
+        runtime=minutes("templates"),
     shell:
         "{RUN[templates]} --log {log:q} {params.paths} {output[0]:q} {params.flags} {ALLOW}"

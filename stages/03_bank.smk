@@ -23,6 +23,6 @@ rule bank_system:
         source=source("bank"),
     resources:
         mem_mb=enrolment_memory,
-        runtime=lambda w: minutes(w, 0.5),
+        runtime=minutes("bank"),
     shell:
         "{RUN[bank]} --log {log:q} {params.paths} {input:q} {output[0]:q} {params.flags} {ALLOW}"

@@ -21,9 +21,9 @@ rule dominance_shard:
         shard=lambda w: f"{w.shard}/{shards(w)}",
         flags=flags("dominance"),
         source=source("dominance"),
-    threads: lambda w: plan.workers(set_dir(w), megabytes_each=1, shards=shards(w))
+    threads: lambda w: plan.workers("dominance", set_dir(w))
     resources:
         mem_mb=lambda w, threads: 500 + 500 * threads,
-        runtime=lambda w: minutes(w, 1 / shards(w)),
+        runtime=minutes("dominance"),
     shell:
         "{RUN[dominance]} --log {log:q} --workers {threads} --shard {params.shard} {params.paths} {params.flags} {ALLOW}"

@@ -16,7 +16,7 @@ def decode_workers(wildcards):
     joins = "shard" not in wildcards.keys() and shards(wildcards) > 1
     if joins or plan.has_dominance(decode_of(wildcards)):
         return 1
-    return plan.workers(set_dir(wildcards), megabytes_each=20, shards=shards(wildcards))
+    return plan.workers("decode", set_dir(wildcards))
 
 
 rule decode:
@@ -41,7 +41,7 @@ rule decode_shard:
     threads: decode_workers
     resources:
         mem_mb=lambda w, threads: 500 + 500 * threads,
-        runtime=lambda w: minutes(w, 0.2 / shards(w)),
+        runtime=minutes("decode"),
     shell:
         "{RUN[decode]} --log {log:q} --workers {threads} --shard {params.shard} {params.paths} {params.flags} {ALLOW}"
 
@@ -62,6 +62,6 @@ rule decode_set:
     threads: decode_workers
     resources:
         mem_mb=lambda w, threads: 500 + 500 * threads + plan.data(set_dir(w)).utterances // 100,
-        runtime=lambda w: minutes(w, 0.2 / shards(w)),
+        runtime=minutes("decode"),
     shell:
         "{RUN[decode]} --log {log:q} --workers {threads} {params.join} {params.paths} {params.flags} {ALLOW}"

@@ -15,6 +15,7 @@ from dinword.pipeline.fingerprints import source_print
 from dinword.pipeline.layout import DEMO, Decode, corpus_dir, errors_logged_since
 from dinword.pipeline.locks import allow_braces_in_working_directory, clear_stale_locks
 from dinword.pipeline.plan import Plan
+from dinword.pipeline.settings import given_to_snakemake
 
 LAUNCHED = time.time()
 ROOT = Path(str(workflow.basedir))
@@ -22,7 +23,8 @@ sys.path.insert(0, str(ROOT))
 from local.demo import TEST_SETS as DEMO_SETS
 
 try:
-    plan = Plan(merged(merged(defaults(), read_config(ROOT / "conf/config.yaml")), config), DEMO_SETS)
+    changes = given_to_snakemake(workflow.config_settings.configfiles, workflow.config_settings.config_args)
+    plan = Plan(merged(merged(defaults(), read_config(ROOT / "conf/config.yaml")), changes), DEMO_SETS)
 except DinwordError as error:
     sys.exit("\n".join(f"error: {fault}" for fault in error.faults))
 except OSError as error:
@@ -96,13 +98,13 @@ shard_paths = paths(
 )
 
 
-def minutes(wildcards, per_megabyte):
-    """A cluster's time limit for a job: several times what it needs, by the size of its audio."""
-    return 15 + int(per_megabyte * plan.data(set_dir(wildcards)).megabytes)
+def minutes(stage):
+    """A cluster's time limit for a job, which grows if the job is tried again."""
+    return lambda w, attempt: attempt * plan.work(stage, set_dir(w)).minutes(stage)
 
 
 def enrolment_memory(wildcards):
-    return 1000 + int(20 * plan.data(set_dir(wildcards)).megabytes)
+    return 1000 + int(0.64 * plan.work("templates", set_dir(wildcards)).audio_s)
 
 
 def stage_target(name, workers, outputs):

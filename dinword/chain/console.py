@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from dinword.chain.validate_config import read_user_file, validate
-from dinword.config.loading import Config, defaults, merged, with_assignments
+from dinword.chain.validate_config import read_changes
+from dinword.config.loading import Config
 from dinword.core.errors import DinwordError, log, progress_log
 
 INTERRUPTED = 130  # as a shell reports Ctrl-C
@@ -27,7 +27,9 @@ class _Labelled(logging.Formatter):
 
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--configfile", type=Path, metavar="FILE", help="a YAML file of settings")
+    parser.add_argument(
+        "--configfile", type=Path, action="append", default=[], metavar="FILE", help="a YAML file of settings"
+    )
     parser.add_argument(
         "--config",
         nargs="+",
@@ -39,10 +41,7 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def changes_from(args: argparse.Namespace) -> Config:
-    """What `--configfile` and `--config` change, checked."""
-    changes = with_assignments(read_user_file(args.configfile) if args.configfile else {}, args.config)
-    validate(merged(defaults(), changes))
-    return changes
+    return read_changes(args.configfile, args.config)
 
 
 def show_messages(level: int, stream: TextIO | None = None) -> logging.Handler:

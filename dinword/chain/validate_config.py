@@ -3,14 +3,15 @@
 import os
 import re
 import typing
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from dinword.config.loading import Config, defaults, merged, read_config
+from dinword.config.loading import Config, defaults, merged, read_config, with_assignments
 from dinword.config.settings import Count, Natural, Number, Reading, Task, picked, typed
 from dinword.core.errors import DinwordError, Faults, unknown
 from dinword.core.textfiles import read_lines
@@ -80,6 +81,13 @@ def read_user_file(path: Path) -> Config:
     """The changes in the user's own file, which may set anything."""
     changes = read_config(path)
     _checked(defaults(), changes, path, Faults())
+    return changes
+
+
+def read_changes(files: Iterable[Path], assignments: Iterable[str]) -> Config:
+    """What the files of `--configfile` and then the assignments of `--config` change, checked."""
+    changes = with_assignments(reduce(merged, map(read_user_file, files), {}), assignments)
+    validate(merged(defaults(), changes))
     return changes
 
 

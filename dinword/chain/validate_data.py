@@ -11,8 +11,9 @@ from dinword.chain.steps import SEGMENTATION_HZ, is_blank
 from dinword.config.loading import Config
 from dinword.config.settings import Reading, picked
 from dinword.core.errors import DinwordError, Faults, log, warn
-from dinword.core.speech import Signal, word_key
+from dinword.core.speech import Signal
 from dinword.corpus.datadir import Entry, read_data_dir
+from dinword.scoring.phrases import Phrases
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,8 @@ def check_set(directory: Path, config: Config) -> CheckedSet:
 
 
 def warn_of_unenrolled(entries: Iterable[Entry], vocabulary: Iterable[str], text: Path) -> None:
-    enrolled = {word_key(word) for word in vocabulary}
-    strangers = Counter(word for entry in entries for word in entry.words or () if word_key(word) not in enrolled)
+    phrases, texts = Phrases(vocabulary), (entry.words or () for entry in entries)
+    strangers = Counter(word for said in texts for word, known in zip(said, phrases.of(said), strict=True) if not known)
     for word, times in sorted(strangers.items()):
         warn("word not enrolled", f"{text}: '{word}' was never enrolled, so it is an error each time ({times})")
 

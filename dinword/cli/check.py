@@ -20,7 +20,7 @@ from dinword.config.settings import Reading, picked
 from dinword.core.errors import Faults, quietly
 from dinword.corpus.folder import is_folder_of_words
 from dinword.enrolment.sources import list_source
-from dinword.pipeline.layout import subdirectories
+from dinword.pipeline.layout import NOT_TEST_SETS, corpora, is_flat, test_sets
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,16 +37,17 @@ def main(args: argparse.Namespace) -> None:
 
 
 def _data_dirs(directory: Path) -> list[Path]:
-    children = [directory / name for name in subdirectories(directory)]
     if _is_corpus(directory):
-        return children
-    corpora = [child for child in children if _is_corpus(child)]
-    return [found for corpus in corpora for found in _data_dirs(corpus)] or [directory]
+        own = sorted({*test_sets(directory), *(name for name in NOT_TEST_SETS if (directory / name).is_dir())})
+        beside = [corpus for corpus in corpora(directory).values() if corpus != directory]
+        return [*(directory / name for name in own), *(found for corpus in beside for found in _data_dirs(corpus))]
+    inside = [corpus for corpus in corpora(directory).values() if corpus != directory and _is_corpus(corpus)]
+    return [found for corpus in inside for found in _data_dirs(corpus)] or [directory]
 
 
 def _is_corpus(directory: Path) -> bool:
     """Its dirs have tables. A `train` without any may just as well be the takes of that word."""
-    return not (directory / "wav.scp").exists() and any(directory.glob("*/wav.scp"))
+    return not (directory / "wav.scp").exists() and is_flat(directory)
 
 
 def _verdict(directory: Path, config: Config) -> str:

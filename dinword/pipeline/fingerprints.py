@@ -11,6 +11,8 @@ from dinword.config.settings import Reading
 from dinword.core.errors import Faults, quietly
 from dinword.corpus.datadir import TABLES, Entry, read_data_dir
 from dinword.corpus.folder import is_folder_of_words, read_folder
+from dinword.corpus.sources import Archived
+from dinword.pipeline.durations import durations_s
 
 _IMPORT_ROOT = Path(__file__).parents[2]
 
@@ -19,8 +21,12 @@ _IMPORT_ROOT = Path(__file__).parents[2]
 class DataPrint:
     audio: str  # all that decoding reads
     text: str  # the transcripts, which only enrolment and scoring read
-    utterances: int
-    megabytes: float
+    speakers: int
+    durations_s: tuple[float, ...]  # of each utterance, and perhaps estimated
+
+    @property
+    def utterances(self) -> int:
+        return len(self.durations_s)
 
 
 def data_print(directory: Path, reading: Reading) -> DataPrint:
@@ -31,10 +37,11 @@ def data_print(directory: Path, reading: Reading) -> DataPrint:
         folder = directory.name == "train" and is_folder_of_words(directory)
         entries = read_folder(directory) if folder else read_data_dir(directory, reading, faults, with_text=False)
     sources = dict.fromkeys(source for entry in entries for source in (entry.recording.air, entry.recording.throat))
-    stamps = {str(path): _stamp(path) for path in sources if isinstance(path, Path)}
+    files = dict.fromkeys(source.path if isinstance(source, Archived) else source for source in sources)
+    stamps = {str(path): _stamp(path) for path in files if isinstance(path, Path)}
     tables = [_contents(directory / name) for name in TABLES if name != "text"]
-    megabytes = sum(stamp[0] for stamp in stamps.values()) / 1e6
-    return DataPrint(digest([*tables, stamps, *faults]), _contents(directory / "text"), len(entries), megabytes)
+    speakers, durations = {entry.speaker for entry in entries}, durations_s(directory, entries, reading.encoding)
+    return DataPrint(digest([*tables, stamps, *faults]), _contents(directory / "text"), len(speakers), tuple(durations))
 
 
 @cache

@@ -1,11 +1,13 @@
 """Where things lie in a working directory."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 DATA, EXP = Path("data"), Path("exp")
 DEMO = EXP / "demo" / "data"  # stages never write under data/
 NOT_TEST_SETS = ("train", "noise")
+_KALDIS = re.compile(r"local|(lang|dict)(_.*)?")
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,33 @@ class Decode:
         return cls(directory.parent.parent.name, directory.parent.name, directory.name.removeprefix("decode_"))
 
 
+def corpora(data: Path = DATA) -> dict[str, Path]:
+    """By name. Data dirs that lie directly in `data`, as Kaldi's own do, are a corpus named after it."""
+    enrolment_alone = (data / "train").is_dir() and not (data / "train" / "train").is_dir()
+    if not (is_flat(data) or enrolment_alone):
+        return {name: data / name for name in subdirectories(data)}
+    return {data.name: data} | {name: data / name for name in subdirectories(data) if _is_corpus(data / name)}
+
+
 def corpus_dir(corpus: str) -> Path:
+    if corpus == DATA.name and not _is_corpus(DATA / corpus):
+        return DATA
     return DEMO if corpus == "demo" and not (DATA / corpus).is_dir() else DATA / corpus
+
+
+def is_flat(data: Path) -> bool:
+    return any(data.glob("*/wav.scp"))
+
+
+def _is_corpus(directory: Path) -> bool:
+    """Of one that lies beside data dirs."""
+    other = directory.name in NOT_TEST_SETS or _is_kaldis(directory) or (directory / "wav.scp").exists()
+    return not other and (directory / "train").is_dir()
+
+
+def _is_kaldis(directory: Path) -> bool:
+    """Its recipes keep lexicons and their own scratch files beside the data dirs."""
+    return _KALDIS.fullmatch(directory.name) is not None and not (directory / "wav.scp").exists()
 
 
 def subdirectories(directory: Path) -> list[str]:
@@ -48,7 +75,8 @@ def subdirectories(directory: Path) -> list[str]:
 
 
 def test_sets(corpus: Path) -> list[str]:
-    return [name for name in subdirectories(corpus) if name not in NOT_TEST_SETS]
+    names = (name for name in subdirectories(corpus) if name not in NOT_TEST_SETS)
+    return [name for name in names if not (_is_kaldis(corpus / name) or _is_corpus(corpus / name))]
 
 
 def errors_logged_since(moment: float) -> list[str]:

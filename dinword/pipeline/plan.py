@@ -5,6 +5,7 @@ import math
 import shlex
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ from dinword.config.loading import Config
 from dinword.config.settings import Reading, picked
 from dinword.core.errors import DinwordError, Faults, unknown
 from dinword.pipeline.fingerprints import DataPrint, data_print, digest
-from dinword.pipeline.layout import DATA, DEMO, Decode, corpus_dir, subdirectories, test_sets
+from dinword.pipeline.layout import DEMO, Decode, corpora, corpus_dir, test_sets
+from dinword.pipeline.resources import Work
 from dinword.systems.base import DominanceSystem, System
 from dinword.systems.registry import block_of, build_system
 
@@ -32,7 +34,8 @@ _TAKEN = {
     "system": ("segments", "log", "data", "templates.h5", "templates.json"),
     "set": (),
 }
-_UNWRITTEN = DataPrint("demo", "demo", 1, 0)
+_AUDIO_A_WORKER_S = {"segment": 1500, "dominance": 30, "decode": 600}
+_UNWRITTEN = DataPrint("demo", "demo", 1, (0.0,))
 
 
 class Plan:
@@ -45,7 +48,7 @@ class Plan:
         self._configs: dict[Path, tuple[Config, str]] = {}
         self._prints: dict[Path, DataPrint] = {}
 
-        available = {name: test_sets(DATA / name) for name in subdirectories(DATA)}
+        available = {name: test_sets(directory) for name, directory in corpora().items()}
         if not available or ("demo" in self.run.corpora and "demo" not in available):
             available["demo"] = list(demo_sets)
         faults = Faults(unknown("corpus", name, available) for name in self.run.corpora if name not in available)
@@ -67,7 +70,7 @@ class Plan:
         if not self.banks:
             raise DinwordError(*self.notes or ["config key 'systems': name at least one"])
         self.decodes = [Decode(c, system, s) for c, system in self.banks for corpus, s in self.sets if corpus == c]
-        self.notes += [f"{DATA / c} has no test set beside 'train'" for c in self.corpora if not available[c]]
+        self.notes += [f"{corpus_dir(c)} has no test set beside 'train'" for c in self.corpora if not available[c]]
 
     def flags(self, stage: str, directory: Path, system: str | None = None) -> str:
         """A stage's own slice of the config, as quoted arguments of its script."""
@@ -99,10 +102,18 @@ class Plan:
     def shards(self, directory: Path) -> int:
         return max(1, math.ceil(self.data(directory).utterances / self.run.shard_utterances))
 
-    def workers(self, directory: Path, megabytes_each: float, shards: int = 1) -> int:
+    def work(self, stage: str, directory: Path) -> Work:
+        """Of a stage's largest job on a data dir."""
+        data, train = self.data(directory), self.data(directory.parent / "train")
+        shards = self.shards(directory) if stage in ("dominance", "decode") else 1
+        edges = [data.utterances * number // shards for number in range(shards + 1)]
+        audio_s = max(sum(data.durations_s[first:stop]) for first, stop in pairwise(edges))
+        return Work(audio_s, math.ceil(data.utterances / shards), train.utterances / max(train.speakers, 1))
+
+    def workers(self, stage: str, directory: Path) -> int:
         """A worker takes most of a second to start, so each must have enough audio to repay that."""
-        data = self.data(directory)
-        return max(1, min(self.run.workers, data.utterances // shards, int(data.megabytes / shards / megabytes_each)))
+        work = self.work(stage, directory)
+        return max(1, min(self.run.workers, work.utterances, int(work.audio_s / _AUDIO_A_WORKER_S[stage])))
 
     def is_scored(self, decode: Decode) -> bool:
         return bool(self.data(decode.data_dir).text)

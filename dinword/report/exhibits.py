@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from dinword.chain.steps import is_blank
 from dinword.core import limits
 from dinword.core.errors import DinwordError, log, quietly
 from dinword.core.speech import Period, Utterance
@@ -78,10 +79,12 @@ def _exhibit(mistake: Mistake, audio: bool) -> Exhibit:
             (utterance,) = utterances_of([_segmented(outcome)[entry.id]], outcome.data.config, bank.inventory.rate)
             period = _place(mistake, utterance)
             excerpt = _excerpt(mistake, utterance, period, audio)
-            words = [word for word in _candidates(mistake.trial) if word in bank.inventory.vocabulary]
-            explanations = {word: system.explain(bank.model, utterance, period, word) for word in words}
+            if is_blank(utterance.signal):
+                return Exhibit(mistake, excerpt, [], "The recording is digital silence or shorter than a frame.")
+            words = _candidates(mistake.trial)
+            explanations = {word: system.explain(bank.model, utterance, period, words[word]) for word in words}
         fits = _fits({word: each for word, each in explanations.items() if each})
-        return Exhibit(mistake, excerpt, fits, _remark(mistake.trial, words, fits))
+        return Exhibit(mistake, excerpt, fits, _remark(mistake.trial, fits))
     except Exception as error:  # a missing picture is no reason to lose the results
         log.info("'%s' is not fully illustrated: %s", entry.id, error, exc_info=not isinstance(error, DinwordError))
         return Exhibit(mistake, excerpt, [], f"Not fully illustrated: {str(error) or type(error).__name__}")
@@ -93,12 +96,14 @@ def _segmented(outcome: Outcome) -> dict[str, Segmented]:
     return {each.entry.id: each for each in whole}
 
 
-def _candidates(trial: Trial) -> list[str]:
-    return [word for word in (trial.said, trial.heard.word if trial.heard else None) if word is not None]
+def _candidates(trial: Trial) -> dict[str, str]:
+    """The word that was said and the one that was heard, each with what it was enrolled as."""
+    pairs = (trial.said, trial.said_in), (trial.heard.word if trial.heard else None, trial.heard_in)
+    return {word: enrolled for word, enrolled in pairs if word and enrolled}
 
 
-def _remark(trial: Trial, enrolled: Sequence[str], fits: Sequence[Fit]) -> str:
-    if trial.said is not None and trial.said not in enrolled:
+def _remark(trial: Trial, fits: Sequence[Fit]) -> str:
+    if trial.said is not None and trial.said_in is None:
         return "The word that was said was never enrolled."
     return "" if fits else "This system has no map to show."
 

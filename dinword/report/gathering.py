@@ -11,11 +11,12 @@ from dinword.chain.validate_config import Labels, for_directory
 from dinword.config.loading import Config
 from dinword.config.settings import picked
 from dinword.core.errors import DinwordError, quietly
-from dinword.core.speech import Word, word_key
+from dinword.core.speech import Word
 from dinword.corpus.datadir import Entry
 from dinword.pipeline.layout import Decode
 from dinword.report.outcomes import Corpus, DataSet, Outcome, Trial, candidate_score
 from dinword.scoring.alignment import align
+from dinword.scoring.phrases import Phrases
 from dinword.store.results import Decoded, Summary, load_json
 from dinword.systems.registry import block_of
 
@@ -79,7 +80,7 @@ def _outcome(decode: Decode, data: DataSet) -> Outcome:
     decoded = load_json(decode.directory / "words.json", Decoded)
     if decoded.words.keys() != {entry.id for entry in data.entries}:
         raise DinwordError(f"{decode.directory}: decoded from other utterances than {decode.data_dir} has; rerun it")
-    enrolled = {word_key(word): word for word in decoded.vocabulary}
+    enrolled = Phrases(decoded.vocabulary)
     trials = [trial for entry in data.entries for trial in _trials(entry, decoded.words[entry.id], enrolled)]
     known = decode.system in data.config["recognisers"]
     is_dominance = known and block_of(decode.system, data.config)[0] == "prefest"
@@ -91,12 +92,16 @@ def _timed_summaries(decode: Decode) -> list[Path]:
     return [*sorted(decode.directory.glob("dominance.*.json")), decode.directory / "decode.json"]
 
 
-def _trials(entry: Entry, words: Sequence[Word], enrolled: dict[str, str]) -> Iterator[Trial]:
-    next_word = iter(words)
-    for pair in align(entry.words or (), [word.word for word in words]):
-        heard = None if pair.heard is None else next(next_word)
-        spelling = None if pair.said is None else enrolled.get(word_key(pair.said))
-        yield Trial(entry, spelling or pair.said, heard, _margin(heard, spelling) if heard and spelling else None)
+def _trials(entry: Entry, words: Sequence[Word], enrolled: Phrases) -> Iterator[Trial]:
+    """Word by word, as `wer` counts. Each word of a phrase keeps the times of the whole."""
+    said = entry.words or ()
+    heard = [(replace(each, word=enrolled.spelt(word)), each.word) for each in words for word in each.word.split()]
+    next_said, next_heard = iter(enrolled.of(said)), iter(heard)
+    for pair in align(said, [word.word for word, _ in heard]):
+        word, heard_in = (None, None) if pair.heard is None else next(next_heard)
+        spelling, said_in = (None, None) if pair.said is None else (enrolled.spelt(pair.said), next(next_said))
+        margin = _margin(word, said_in) if word and said_in and said_in == spelling else None
+        yield Trial(entry, spelling, word, margin, said_in, heard_in)
 
 
 def _margin(heard: Word, said: str) -> float | None:

@@ -19,6 +19,8 @@ class Trial:
     said: str | None
     heard: Word | None
     margin: float | None = None  # the right word's score less its best rival's
+    said_in: str | None = None  # the enrolled word or phrase that each belongs to
+    heard_in: str | None = None
 
     @property
     def is_right(self) -> bool:

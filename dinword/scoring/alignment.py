@@ -58,7 +58,10 @@ def count(pairs: Iterable[Pair]) -> Counts:
 
 def accuracy(texts: Iterable[Sequence[str]], hypotheses: Iterable[Sequence[Word]]) -> float:
     """100 less the word error rate, in per cent."""
-    alignments = (align(said, [word.word for word in heard]) for said, heard in zip(texts, hypotheses, strict=True))
+    alignments = (
+        align(" ".join(said).split(), " ".join(word.word for word in heard).split())
+        for said, heard in zip(texts, hypotheses, strict=True)
+    )
     counts = count(pair for alignment in alignments for pair in alignment)
     return 100 * (1 - counts.errors / counts.words)
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dinword.core.speech import Word
 from dinword.corpus.tables import table_text
 from dinword.scoring.alignment import Pair, count
+from dinword.scoring.phrases import word_by_word
 
 GAP = "***"
 
@@ -20,7 +21,8 @@ def ctm_text(words: Mapping[str, Sequence[Word]]) -> str:
     return "".join(
         f"{utterance} 1 {word.start:.3f} {word.end - word.start:.3f} {word.word} {word.confidence:.4f}\n"
         for utterance in sorted(words)
-        for word in words[utterance]
+        for heard in words[utterance]
+        for word in word_by_word(heard)
     )
 
 

@@ -1,0 +1,99 @@
+"""What a run decides before any job starts: its settings, its corpora and what it asks of a cluster."""
+
+import os
+import re
+import struct
+from pathlib import Path
+
+import pytest
+from material import RATE, run_dinword, spoken, write_audio, write_set, write_tables
+
+from dinword.cli.check import _data_dirs
+from dinword.cli.run import snakemake_command
+from dinword.config.loading import defaults
+from dinword.pipeline.plan import Plan
+from dinword.pipeline.settings import given_to_snakemake
+
+HOURS = range(100)
+
+
+@pytest.fixture
+def work(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    return tmp_path
+
+
+def test_settings_reach_the_workflow_as_every_other_command_reads_them(work):
+    write_tables(work, tab_yaml="report:\n\taudio: false\nexpect: [yes, no]\n", empty_yaml="# threshold: 0.6\n")
+    flags = "-R", "decode", "--configfile", "tab.yaml", "empty.yaml", "-j2", "-C", "report.errors_per_set=1", "sets=1_2"
+    command = snakemake_command(["all", *flags])
+    assert command[-4:] == ["all", "-R", "decode", "-j2"]
+    assert given_to_snakemake([], [command[command.index("--config") + 1]]) == {
+        "report": {"audio": "false", "errors_per_set": "1"},
+        "expect": ["yes", "no"],
+        "sets": "1_2",
+    }
+
+
+def test_kaldis_flat_dirs_are_a_corpus_beside_any_others(work):
+    for name in ("train", "test", "other/train", "other/a"):
+        write_set(work / "data" / name)
+    for name in ("lang", "lang_test_tg", "local/train"):
+        (work / "data" / name).mkdir(parents=True)
+    assert Plan(defaults(), []).sets == [("data", "test"), ("other", "a")]
+    assert {str(each) for each in _data_dirs(Path("data"))} == {
+        *("data/train", "data/test", "data/other/train", "data/other/a")
+    }
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"wav_scp": "hour.wav"},
+        {"wav_scp": "sox hour.wav -t wav - |"},
+        {"wav_scp": "fetch 7 |"},
+        {"wav_scp": "fetch 7 |", "reco2dur": "3600"},
+        {"wav_scp": "fetch 7 |", "segments": "r{} 0 3600"},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("hour", [(8000, 1), (48000, 2)], ids=["58 MB", "691 MB"])
+def test_time_limits_follow_the_length_of_the_audio(work, tables, hour):
+    write_set(work / "data/c/train")
+    header, size = write_audio(work / "hour.wav", [[0.0] * hour[1]], hour[0]).read_bytes(), 7200 * hour[0] * hour[1]
+    with (work / "hour.wav").open("wb") as file:
+        file.write(header[:4] + struct.pack("<I", size + 36) + header[8:40] + struct.pack("<I", size))
+        file.truncate(size + 44)  # sparse, so it takes no room
+    rows = {name: "".join(f"r{n} {value.format(n)}\n" for n in HOURS) for name, value in tables.items()}
+    write_tables(work / "data/c/test", **rows)
+    plan, test = Plan({**defaults(), "allow_commands": True}, []), Path("data/c/test")
+    assert plan.work("decode", test).audio_s == pytest.approx(100 * 3600)
+    for stage, measured_minutes in (("decode", 35), ("dominance", 173)):  # for 100 hours, by docs/results.md
+        assert 2 * measured_minutes < plan.work(stage, test).minutes(stage) < 12 * measured_minutes
+    sharded = Plan({**defaults(), "allow_commands": True, "shard_utterances": 10}, [])
+    assert sharded.work("decode", test).audio_s == pytest.approx(10 * 3600)
+
+
+def test_a_run_on_kaldis_layout_with_an_archive_a_date_a_phrase_and_no_home(tmp_path):
+    for name, word in (("Next part", "osaka"), ("pass", "nara")):
+        write_audio(tmp_path / "data/train" / f"{name}.wav", spoken(word))
+    archive, lines = b"", ""
+    for key, samples in (("a", spoken("nara", "osaka", take=1)), ("b", spoken("osaka", take=1)), ("c", [0.1, 0] * 25)):
+        archive += f"{key} ".encode()
+        lines += f"{key} wav.ark:{len(archive)}\n"
+        archive += write_audio(tmp_path / "one.wav", samples, RATE).read_bytes()
+    text = "a pass next part\nb pass\nc pass\n"
+    write_tables(tmp_path / "data/2024_01_15", wav_ark=archive, wav_scp=lines, text=text)
+    env = {key: value for key, value in os.environ.items() if key != "XDG_CACHE_HOME"}
+    env["HOME"] = str(tmp_path / "one.wav/home")
+    _, err = run_dinword("run", "-d", tmp_path, "--config", "systems=adaptive", "sets=2024_01_15", env=env)
+
+    assert "RuntimeWarning" not in err and "not enrolled" not in err
+    decode = tmp_path / "exp/data/adaptive/decode_2024_01_15"
+    assert (decode / "wer").read_text().startswith("%WER 60.00 [ 3 / 5, 1 ins, 1 del, 1 sub ]")
+    assert re.search(r",5,1,1,1,40\.0,", (tmp_path / "exp/results.csv").read_text())
+    ctm = [line.split() for line in (decode / "ctm").read_text().splitlines()]
+    assert [fields[4:-1] for fields in ctm] == [["pass"], ["Next"], ["part"], ["Next"], ["part"]]
+    assert float(ctm[1][2]) + float(ctm[1][3]) == pytest.approx(float(ctm[2][2]))
+    assert "Not fully illustrated" not in (tmp_path / "exp/report.html").read_text()
