@@ -53,7 +53,9 @@ class KeepTake(_Request):
 
 
 class Enrol(_Request):
-    """Bring the model up to date with the takes."""
+    """Bring the model up to date with the takes, and check this worker's."""
+
+    worker: Name
 
 
 class Forget(_Request):

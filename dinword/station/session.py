@@ -1,6 +1,7 @@
 """The station itself: requests and audio go in, and replies come out. It knows nothing of the web."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from dinword.api.results import ResultsFile
 from dinword.audio.resampling import BlockResampler
 from dinword.core.errors import DinwordError, warn
 from dinword.core.speech import Sound
+from dinword.enrolment.checks import check_enrolment
 from dinword.station import corpus, requests, views
 from dinword.station.folder import Settings, StationFolder, file_name, found, recordings, save_recording, tidy
 from dinword.station.takes import TakeRecorder
@@ -79,14 +81,20 @@ class Station:
             case requests.Forget(worker):
                 self.folder.recogniser(lambda known: known.forget(speaker=tidy(worker)))
                 return [{"type": "forgotten"}]
-            case requests.Enrol():
-                with views.caught_warnings() as warnings:
-                    self.folder.recogniser()
-                for kind, text in warnings:
-                    warn(kind, text)
-                corpus.write_corpus(self.folder)
-                return [views.enrolled(warnings)]
+            case requests.Enrol(worker):
+                return [self._enrol(tidy(worker))]
         return []
+
+    def _enrol(self, worker: str) -> Reply:
+        """The model's own check covers every worker, so the page gets that of this one's takes in its place."""
+        with views.caught_warnings() as everyones:
+            enrolment = self.folder.recogniser()._training.enrolment
+        with views.caught_warnings() as own:
+            check_enrolment(replace(enrolment, takes=tuple(t for t in enrolment.takes if t.speaker == worker)))
+        for kind, text in everyones:
+            warn(kind, text)
+        corpus.write_corpus(self.folder)
+        return views.enrolled([*own, *(warning for warning in everyones if warning[0] not in views.ADVICE)])
 
     def _stop(self) -> None:
         self._recording, self._inspecting = None, False
@@ -113,7 +121,8 @@ class Station:
 
     def _record(self, request: requests.Record) -> list[Reply]:
         self._stop()
-        file_name(request.worker), file_name(request.word)  # refused now, rather than after it has been said
+        for name in (request.worker, request.word):
+            file_name(name)  # refused now, rather than after the word has been said
         if self._doubted and self._doubted[0] != request:
             self._doubted = None
         takes = recordings(self.folder.takes).get(tidy(request.worker), {}).get(tidy(request.word), [])

@@ -60,7 +60,7 @@ def test_takes_end_by_themselves_and_are_what_enrol_reads(page):
     page.ask("Microphone", rate=48000)
     for word in ("pass", "fail"):
         assert "taken" in page.record(word, soxr.resample(said(f"{word} 3", 0, pause_s=0.8), RATE, 48000))
-    assert page.ask("Enrol")["enrolled"]["warnings"] == []
+    assert page.ask("Enrol", worker="Ann")["enrolled"]["warnings"] == []
     for model in (dinword.load(page.root / "model.h5"), dinword.enrol(page.root / "takes/Ann", system="adaptive")):
         assert names(model.recognise(said("fail 3 pass"), rate=RATE)) == ["fail", "pass"]
 
@@ -95,18 +95,20 @@ def test_the_rest_of_a_word_that_was_begun_too_soon_is_no_take(page):
 
 def test_the_loud_take_must_be_louder_and_joins_the_quiet_one(page):
     page.record("pass", said("pass", 0))
-    page.ask("Enrol")
+    page.ask("Enrol", worker="Ann")
     assert "No louder" in page.record("pass", said("pass", 0), voice="loud")["refused"]["problem"]
     assert "taken" in page.record("PASS", 2 * said("pass"), voice="loud")
-    assert page.ask("Enrol")["overview"]["workers"] == {"Ann": {"pass": ["loud", "quiet"]}}
+    assert page.ask("Enrol", worker="Ann")["overview"]["workers"] == {"Ann": {"pass": ["loud", "quiet"]}}
     assert page.takes() == 2
 
 
-def test_confused_words_are_pointed_out(page):
+def test_confused_words_are_pointed_out_to_their_speaker(page):
     page.record("pass", said("pass", 0))
     page.record("fail", said("pass", 1))
-    [warning] = page.ask("Enrol")["enrolled"]["warnings"]
+    [warning] = page.ask("Enrol", worker="Ann")["enrolled"]["warnings"]
     assert "'fail' and 'pass' sound alike" in warning
+    page.record("pass", said("pass", 0), worker="Bo")
+    assert page.ask("Enrol", worker="Bo")["enrolled"]["warnings"] == []
 
 
 def test_each_worker_is_heard_by_their_own_takes(ready):

@@ -75,7 +75,7 @@ function move(step) {
 
 function stop() {
   go("voice");
-  if (changed && send("Enrol")) busy("Learning your words…\nThe first time may need a download.");
+  if (changed && send("Enrol", { worker: preferences.worker })) busy("Learning your words…\nThe first time may need a download.");
 }
 
 on("taken", async ({ word }) => {
