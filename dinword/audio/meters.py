@@ -84,6 +84,10 @@ class SilenceMeter:
         self.silent_s = 0.0
 
     @property
+    def has_heard(self) -> bool:
+        return bool(self._swings)
+
+    @property
     def muted(self) -> bool:
         return self.silent_s >= (GATED_MUTED_S if self._sound_s <= GATE_OPEN_S else MUTED_S)
 

@@ -42,7 +42,7 @@ class ChannelMonitor:
         self._rate, self._size = rate, STEP_FRAMES * round(WINDOW_S * rate)
         self._pending: Floats = np.zeros((0, width), np.float32)
         self._silence, self._steps = SilenceMeter(), 0
-        self.muted_at_s: float | None = None  # when the air first went silent for long
+        self.muted_at_s: float | None = None  # when the air, having had sound, first went silent for long
         self.unanswered_at_s: float | None = None
         layout: Layout = "mono" if width == 1 else "mix" if channels == "auto" else channels
         self._first = known or Stretch(0, layout)
@@ -82,8 +82,8 @@ class ChannelMonitor:
             if self._judge:
                 self._judge.push(levels)
             self._silence.push(air_of(step, CHANNELS_OF[self.stretches[-1].layout][0]))
-            if self.muted_at_s is None and self.muted:
-                self.muted_at_s = max(self.now_s - self._silence.silent_s, 0)
+            if self.muted_at_s is None and self.muted and self._silence.has_heard:
+                self.muted_at_s = self.now_s - self._silence.silent_s
             if self.unanswered_at_s is None and self.unanswered:
                 self.unanswered_at_s = self.now_s
 
@@ -92,7 +92,7 @@ class ChannelMonitor:
             self._judge.finish()
 
 
-def warn_of_outages(monitor: ChannelMonitor, name: str) -> None:
+def warn_of_outages(monitor: ChannelMonitor, name: str, *, silences: bool) -> None:
     """For a file that `monitor` has followed to its end: one warning for each kind of fault."""
     ends_s = [*map(monitor.start_s, monitor.stretches[1:]), None]
     spans = defaultdict(list)
@@ -103,7 +103,7 @@ def warn_of_outages(monitor: ChannelMonitor, name: str) -> None:
     for (what, outcome), found in spans.items():
         more = f" and {len(found) - REPEATS} more times" if len(found) > REPEATS else ""
         warn("dead channel", f"{name}: {what} is dead {', '.join(found[:REPEATS])}{more}; {outcome}")
-    if monitor.muted_at_s is not None and not any(stretch.air_dead for stretch in monitor.stretches):
+    if silences and monitor.muted_at_s is not None and not any(stretch.air_dead for stretch in monitor.stretches):
         warn("dead channel", f"{name}: the microphone is silent for a while from {monitor.muted_at_s:.1f} s")
     if monitor.unanswered_at_s is not None and not any(stretch.other_dead for stretch in monitor.stretches):
         warn("silent throat", f"{name}: at {monitor.unanswered_at_s:.1f} s {UNANSWERED}")

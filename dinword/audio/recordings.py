@@ -141,8 +141,11 @@ class OpenRecording:
             f"{fault}; {self.file.name} is {duration_s:.2f} s long"
         )
 
-    def inspect(self) -> None:
-        """Read every sample. Raise what makes the recording unusable, and warn of what only makes it worse."""
+    def inspect(self, *, silences: bool = True) -> None:
+        """Read every sample. Raise what makes the recording unusable, and warn of what only makes it worse.
+
+        Long `silences` are a muted microphone, except around the takes of an enrolment.
+        """
         for file in filter(None, (self.file, self.throat_file)):
             try:
                 clipped = [is_clipped(block) for block in file.blocks()]
@@ -151,7 +154,7 @@ class OpenRecording:
             if any(clipped):
                 warn("clipping", f"{file.name} is clipped; record at a lower level")
             file.warn_of_losses()
-        warn_of_outages(self._watched(0.0, self.file.duration_s), self.file.name)
+        warn_of_outages(self._watched(0.0, self.file.duration_s), self.file.name, silences=silences)
         if self.throat_file and abs(self.throat_file.duration_s - self.file.duration_s) > OVERSHOOT_S:
             warn("throat length", f"{self.throat_file.name} is not as long as {self.file.name}")
 

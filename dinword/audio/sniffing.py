@@ -79,7 +79,8 @@ def looks_like(data: bytes, channels: int) -> str | None:
                 "unsigned 8-bit PCM": np.frombuffer(data, "u1") / 2**7,
             }
             fitting = (name for name, other in others.items() if _roughness(other, channels) < SMOOTHER * NOISE)
-            return next(fitting, "compressed audio, or no audio at all")
+            overdriven = np.mean(np.abs(samples) > 0.9999) > 0.001  # clipped noise is as rough
+            return next(fitting, None if overdriven else "compressed audio, or no audio at all")
     within, between = (np.abs(np.diff(samples))[first::2].mean() for first in (0, 1))
     if channels == 1 and (_roughness(samples, 2) < SMOOTHER * rough or within < SMOOTHER * between):
         return "two channels"

@@ -145,6 +145,8 @@ class StereoJudge:
         if pair and self._usual:  # the room leaks into a throat microphone, and only the wearer's voice counts
             least_db = self._usual.low_db[pair[1]] - LOST_DB
             piece = [step for step in piece if step.low_db[pair[1]] > least_db and not self._misses(step, *pair)]
+        if self._settled:  # a machine beside one of two microphones is not a reason to think again
+            piece = [step for step in piece if all(step.voiced)]
         if not piece:
             return
         if self._settled and _verdict(piece) == current.layout:

@@ -31,8 +31,9 @@ def merged(base: Config, changes: Config) -> dict[str, Any]:
     """`base` with `changes` laid over it, block by block. `expect` is one value, and is replaced whole."""
     result = copy.deepcopy(dict(base))
     for key, value in changes.items():
-        both_blocks = isinstance(value, Mapping) and isinstance(result.get(key), Mapping) and key != "expect"
-        result[key] = merged(result[key], value) if both_blocks else copy.deepcopy(value)
+        is_block = isinstance(value, Mapping) or value == ""  # the latter if all its lines are commented out
+        both_blocks = is_block and isinstance(result.get(key), Mapping) and key != "expect"
+        result[key] = merged(result[key], value or {}) if both_blocks else copy.deepcopy(value)
     return result
 
 

@@ -57,7 +57,7 @@ def read_transcribed(entries: Sequence[Entry], reading: Reading, faults: Faults)
             for entry in group:
                 with faults.gather():
                     utterances.append(_transcribed(entry, opened))
-            opened.inspect()
+            opened.inspect(silences=False)
     return utterances
 
 

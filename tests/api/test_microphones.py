@@ -131,6 +131,22 @@ def test_one_microphone_that_is_muted_is_told_from_push_to_talk():
     assert states(np.tile(np.append(AIR * GATE, pause), 3)) == ["ok absent"]
 
 
+def test_a_file_that_falls_silent_is_told_of_but_silence_around_a_take_is_not(caplog):
+    pause = np.zeros(4 * RATE)
+    dinword.enrol({"nara": np.append(spoken("nara"), pause)}, rate=RATE, system="adaptive")
+    recorded(np.append(pause, AIR))
+    assert told(caplog) == []
+    recorded(np.append(AIR, pause))
+    assert float(told(caplog)[0].split()[-2]) == pytest.approx(TIME_S[-1], abs=0.15)
+
+
+def test_a_whistle_beside_one_of_two_microphones_does_not_make_the_other_a_throat():
+    whistle = sum(0.1 * np.sin(2 * np.pi * hz * TIME_S) for hz in (1200, 1600, 2000, 2400)) * (TIME_S % 0.8 < 0.3)
+    rumble = synthesis.noise("factory", TIME_S[-1] + 1)[: len(AIR)] * (TIME_S % 0.8 < 0.3) + HISS
+    both = np.concatenate([np.column_stack([AIR, AIR]), np.column_stack([rumble + whistle, rumble])])
+    assert states(both) == ["ok absent"]
+
+
 def test_a_loose_contact_is_told_only_a_few_times(caplog):
     loose = np.tile(np.column_stack([np.where(MIDDLE, 0, AIR), THROAT]), (6, 1))
     assert states(loose).count("dead ok") == 6

@@ -62,6 +62,11 @@ def test_the_right_format_is_stated_and_not_doubted(caplog, noise, gain):
     assert len(caplog.messages) == 4 and all("taken as raw 16-bit PCM at 16000 Hz" in m for m in caplog.messages)
 
 
+def test_overdriven_noise_is_not_taken_for_compressed_audio(caplog):
+    read(pcm(np.clip(20 * synthesis.noise("white", 1.5), -1, 1)))
+    assert not caplog.messages
+
+
 @pytest.mark.parametrize(("container", "name"), [("MP3", "MP3"), ("OGG", "Ogg"), ("FLAC", "FLAC"), ("CAF", "CAF")])
 def test_a_compressed_stream_is_refused_by_name(container, name):
     content = encoded(AIR, format=container)

@@ -10,7 +10,7 @@ from material import RATE, run_dinword, spoken, write_audio, write_set, write_ta
 
 from dinword.cli.check import _data_dirs
 from dinword.cli.run import snakemake_command
-from dinword.config.loading import defaults
+from dinword.config.loading import defaults, merged
 from dinword.pipeline.plan import Plan
 from dinword.pipeline.settings import given_to_snakemake
 
@@ -34,6 +34,11 @@ def test_settings_reach_the_workflow_as_every_other_command_reads_them(work):
         "expect": ["yes", "no"],
         "sets": "1_2",
     }
+
+
+def test_a_block_whose_lines_are_commented_out_changes_nothing(work):
+    write_tables(work, c_yaml="report:\n  # audio: false\n")
+    assert merged(defaults(), given_to_snakemake([work / "c.yaml"], [])) == defaults()
 
 
 def test_kaldis_flat_dirs_are_a_corpus_beside_any_others(work):
