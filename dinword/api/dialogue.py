@@ -16,7 +16,8 @@ from dinword.core.speech import Word, word_key
 COMMANDS = ("back", "skip", "again", "sleep", "wake")
 
 BREATH_S = 0.4  # words with less between them were said in one breath, before any reply could have come
-DUE_S = 1.8  # after a word's end, the next in its breath has ended and been recognised
+LONG_BREATH_S = 0.8  # the same, for a digit that came after a pause of twice that
+DUE_S = 2.0  # after a word's end, the next in its breath has ended and been recognised
 RESTART_S = 2.5  # who says digits in one breath does not pause for so long within a number
 PATIENCE_S = 8.0  # then half a number is dropped, lest it become the start of the next try
 
@@ -96,7 +97,7 @@ class Dialogue:
         if word.confidence < (self._threshold if heard_before else math.sqrt(self._threshold)):
             self._doubted.append(word)
             return [Event("unsure", index)] if self._is_plausible(word) and not self.asleep else []
-        if self._just_said and key in DIGITS and _in_one_breath(self._just_said[1][-1], word):
+        if self._just_said and key in DIGITS and _runs_on(self._just_said[1], word):
             return self._overrun(*self._just_said, word)
         if self.asleep:
             return self.command(key)
@@ -161,7 +162,7 @@ class Dialogue:
     def _overrun(self, index: int, digits: tuple[Word, ...], extra: Word) -> list[Event]:
         """A number that goes on after its last place was misheard, or began with the leavings of another try."""
         self._start_afresh()
-        self.answers[index], breath = None, _since_pause([*digits, extra], BREATH_S)
+        self.answers[index], breath = None, _since_pause([*digits, extra], _reach_s(digits))
         if len(breath) > len(digits):
             return [Event("erased", index)]
         self.digits = breath[:-1]
@@ -180,6 +181,16 @@ class Dialogue:
 
 def _in_one_breath(word: Word, later: Word) -> bool:
     return later.start - word.end <= BREATH_S
+
+
+def _reach_s(digits: Sequence[Word]) -> float:
+    """A last digit that lies much nearer to what follows than to the rest of its number belongs to what follows."""
+    pause_s = digits[-1].start - digits[-2].end if len(digits) > 1 else 0
+    return min(max(pause_s / 2, BREATH_S), LONG_BREATH_S)
+
+
+def _runs_on(digits: Sequence[Word], extra: Word) -> bool:
+    return extra.start - digits[-1].end <= _reach_s(digits)
 
 
 def _since_pause(words: list[Word], pause_s: float) -> list[Word]:

@@ -1,6 +1,7 @@
 """The dialogue, on words with no audio; and the results file that follows it."""
 
 import csv
+import re
 from decimal import Decimal
 
 import pytest
@@ -15,10 +16,10 @@ ENROLLED = ("pass", "fail", "front", *DIGITS, *COMMANDS)
 
 
 def talk(script, items=(SEAM, GAP, SEAM), enrolled=ENROLLED):
-    """Words are 0.9 s apart. `+` joins them in one breath, `3s` is a longer pause, and `@0.3` a confidence."""
+    """Words are 0.9 s apart. `+` joins them in one breath, `3s` is added to a pause, and `@0.3` a confidence."""
     dialogue, now = Dialogue(items, enrolled, 0.5), 0.0
     for breath in script.split():
-        if breath[0].isdigit() and breath.endswith("s") and "+" not in breath:
+        if re.fullmatch(r"[-.\d]+s", breath):
             now += float(breath[:-1])
             dialogue.wait(now)
             continue
@@ -78,7 +79,8 @@ def test_digits_of_two_tries_never_make_one_number(script, expected):
 
 def test_one_number_may_follow_another_and_digits_are_soon_no_longer_listened_for():
     assert values(talk("1+2+5 1+3+0", [GAP, GAP])) == ["12.5", "13.0"]
-    assert "1" not in talk("1+2+5 1s", [GAP, SEAM]).expected
+    assert values(talk("1+5 0.9s 1 -0.3s 2 -0.3s 5", [GAP, GAP])) == ["12.5", None]  # said again, and slowly
+    assert "1" not in talk("1+2+5 2s", [GAP, SEAM]).expected
 
 
 @pytest.mark.parametrize(
