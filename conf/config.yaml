@@ -5,7 +5,7 @@ format_version: 1
 # ---- The run. A data dir's config.yaml cannot set these. ----
 corpora: []             # the dirs under data/ to run; none named means all, and the demo when there is none
 sets: []                # the test sets to run; none named means all
-systems: [adaptive, prefest, dhmm_prefest, dtw, dhmm]  # names from `recognisers` below
+systems: [adaptive, prefest_plus, dhmm_prefest_plus, prefest, dhmm_prefest, dtw, dhmm]  # from `recognisers` below
 allow_commands: false   # run wav.scp lines that end in '|'. They are shell code: allow it only for data you trust
 workers: 4              # the most processes within one job; small jobs use fewer
 shard_utterances: 2000  # a larger set is split over several jobs. Neither this nor `workers` changes a result
@@ -55,21 +55,27 @@ recognisers:
       reach_frames: 15  # the adjustment window holds this many frames on each side of the diagonal
       steps: symmetric  # equation 16; or asymmetric, in which each observed frame counts once
 
-  prefest:  # dominance and DP, as published; docs/dominance.md follows the equations
+  prefest:  # dominance and DP, as in the first paper; docs/dominance.md follows the equations
     bank:
       envelopes: world  # WORLD's, for STRAIGHT's in the first paper; or mfcc, from 16 MFCCs as in the second
-      unvoiced: tone  # like voiced frames, which the second paper found best; or flat (equation 10), or smooth
+      unvoiced: flat  # equation 10; or the second paper's tone, which is like voiced frames, or smooth
       known_noises: 0  # noise models from each recording in the corpus's noise dir
     dominance:
       reach_frames: 5  # the adjustment window holds this many frames on each side of the diagonal
+      duration_weight: 0  # how strongly the prior favours takes as long as the period
+      level_weight: 0  # and frames of takes whose level, with the noise's, is that of the frame heard
+      throat_spans: false  # with a throat signal, cut the period and the takes alike to where they are voiced
       spectrum: fixed_points  # of instantaneous frequency (equation 2); or full, the output of every filter
       exponent: 1  # of amplitudes; 2 gives power
       pre_emphasis: 0  # the filter's coefficient, for observations and models alike
       equalisation: 0  # how far the period's mean spectrum is flattened, from 0 to 1
+      envelope_floor: 0  # added to each envelope after those filters, as a share of its mean
       heard_noises: 0  # noise models from the recording, around each period
+      normalisation: 0  # the prior is divided by each model's peakedness to this power
       f0_range_hz: [70, 400]  # Fl and Fh of equation 6
       f0_candidates: 28  # evenly spaced in pitch
       expected_f0_hz: 0  # the prior favours F0s near this; 0 favours none
+      throat_f0_weight: 0  # how strongly it favours the F0 of each frame of a throat signal
       harmonics: 64  # H of equation 4
       width_mel: 24  # the standard deviation of each harmonic's Gaussian
       iterations: 5  # of EM
@@ -83,13 +89,24 @@ recognisers:
 
   prefest_plus:  # `prefest` with our improvements for broadband noise
     like: prefest
+    bank:
+      unvoiced: tone  # with noise models, a fricative's own envelope is worth having
     dominance:
+      reach_frames: 8  # the ends of a period are not always those of the take
+      duration_weight: 1.5  # stretching a take to the period throws its length away
+      level_weight: 0.15  # and making a distribution of a frame, its level
+      throat_spans: true  # the throat misses the unvoiced ends, which the takes have
       spectrum: full  # weak harmonics have no fixed point in noise
       exponent: 2  # powers add, as the mixture supposes
       pre_emphasis: 0.97  # lets the upper formants count
       equalisation: 1  # keeps the loudest band from deciding alone
+      envelope_floor: 0.05  # a valley in one take is not so deep in the next
       heard_noises: 3  # or the flattest template would explain the noise
+      normalisation: 1.5  # or sharp envelopes would outgrow broad ones that fit better
+      f0_candidates: 14  # as good as twice as many, at this width
+      throat_f0_weight: 10  # keeps the combs off other voices and the noise
       width_mel: 36  # the full spectrum has broader peaks than fixed points
+      iterations: 7
     decode:
       score: log  # a word must fit all along
 
@@ -98,21 +115,43 @@ recognisers:
       codes: 256  # the largest codebook; a small enrolment gets fewer
       states: 12  # the most in a word; a short word gets fewer
       iterations: 4  # of Baum-Welch
-    dominance:  # as for prefest
+    dominance:  # as for prefest, but for the first
+      code_prior: emitted  # a code is expected as often as the speaker's HMMs emit it; or uniform
       spectrum: fixed_points  # of instantaneous frequency (equation 2); or full, the output of every filter
       exponent: 1  # of amplitudes; 2 gives power
       pre_emphasis: 0  # the filter's coefficient, for observations and models alike
       equalisation: 1  # how far the period's mean spectrum is flattened; the paper has none, which is 0
+      envelope_floor: 0  # added to each envelope after those filters, as a share of its mean
       heard_noises: 0  # noise models from the recording, around each period
+      normalisation: 0  # the prior is divided by each model's peakedness to this power
       f0_range_hz: [70, 400]  # Fl and Fh of equation 6
       f0_candidates: 28  # evenly spaced in pitch
       expected_f0_hz: 0  # the prior favours F0s near this; 0 favours none
+      throat_f0_weight: 0  # how strongly it favours the F0 of each frame of a throat signal
       harmonics: 64  # H of equation 4
       width_mel: 24  # the standard deviation of each harmonic's Gaussian
       iterations: 5  # of EM
       beta_weights: 0.02  # equation 11: how strongly the weights are drawn to what is expected
       adapt_shapes: false  # false is the papers' large beta; true is far slower
       beta_shapes: 0.1  # equation 12, if shapes adapt: how strongly they are drawn to the centroid's
+    decode:
+      codes: dominant  # a frame is its dominant code; or soft, every code by its dominance
+
+  dhmm_prefest_plus:  # soft, normalised dominance with noise models, into the same HMMs
+    like: dhmm_prefest
+    dominance:  # as for prefest_plus, but for the first
+      code_prior: uniform  # soft emissions would count the HMMs' own prior twice
+      spectrum: full
+      exponent: 2
+      pre_emphasis: 0.97
+      envelope_floor: 0.05
+      heard_noises: 3
+      normalisation: 1.5
+      f0_candidates: 14
+      throat_f0_weight: 10
+      width_mel: 36
+    decode:
+      codes: soft  # the dominant code is seldom the nearest, on which the HMMs were trained
 
   dhmm:  # discrete word HMMs over nearest-centroid codes; a word a period
     bank:

@@ -38,16 +38,16 @@ def measure(corpus_dir: Path, test_set: str) -> tuple[float, float]:
 
 def _products_s(block: Block, iterations: int) -> float:
     """The four products of each iteration, on the EM's own arrays and into memory that is ready for them."""
-    weights, envelopes, ratio = block.prior.tones, block.envelopes, block.observed
-    transposed = np.ascontiguousarray(envelopes.mT)
-    kernel = block.combs.kernel.reshape(-1, ratio.shape[1])
+    weights, envelopes, ratio = block.prior.tones, block.windows.of(block.envelopes), block.observed
+    transposed = block.windows.of(np.asfortranarray(block.envelopes)).mT
+    kernel, kernel_transposed = block.combs.kernel, block.combs.kernel_transposed
     by_f0, mixture, gains = weights @ envelopes, ratio.copy(), weights.copy()
     flat = by_f0.reshape(len(by_f0), -1)
     began = time.process_time()
     for _ in range(iterations):
         np.matmul(weights, envelopes, out=by_f0)
         np.matmul(flat, kernel, out=mixture)
-        np.matmul(ratio, kernel.T, out=flat)
+        np.matmul(ratio, kernel_transposed, out=flat)
         np.matmul(by_f0, transposed, out=gains)
     return time.process_time() - began
 

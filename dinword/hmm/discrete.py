@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dinword.core.arrays import Floats, Ints
+from dinword.dsp.frames import TINY
 
 LLOYD_ITERATIONS = 8
 SPLIT_DEVIATIONS = 0.05
@@ -22,6 +23,10 @@ class Discrete:
     def log_likelihoods(self, frames: Ints, states: Ints | slice = slice(None)) -> Floats:
         """(frame,) codes to (frame, state)."""
         return np.log(self.probabilities[states][:, frames].T)
+
+    def soft_log_likelihoods(self, shares: Floats) -> Floats:
+        """(frame, code) shares s to (frame, state) log Σ s(k)·b(k). A frame with no share at all favours no state."""
+        return np.log(shares @ self.probabilities.T + TINY)
 
     def counts(self, frames: Ints, states: Ints, occupancy: Floats) -> Floats:
         """The counts of `states`, given their (frame, state) occupancy."""

@@ -12,6 +12,7 @@ from typing import Annotated, Literal
 
 import msgspec
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from dinword.core.arrays import Floats, Ints
 
@@ -96,11 +97,16 @@ def _arrival(step: Step, band: Floats, totals: Floats, i: int, first: int, stop:
     return total
 
 
+def stretched(count: int, lengths: Ints, reach: int) -> Ints:
+    """(reach + count + reach, template): each template's own frames, stretched to `count`; -1 beyond its ends."""
+    at = np.arange(-reach, count + reach)[:, None]
+    own = (2 * at + 1) * lengths // (2 * count)  # the frame under the stretched frame's centre
+    return np.where((at >= 0) & (at < count), own, -1)
+
+
 def windows(count: int, lengths: Ints, reach: int) -> Ints:
     """(frame, template, column): the template's own frame under each cell of the band, or -1 beyond its ends."""
-    stretched = np.arange(count)[:, None, None] + np.arange(-reach, reach + 1)
-    own = (2 * stretched + 1) * lengths[:, None] // (2 * count)  # the frame under the stretched frame's centre
-    return np.where((stretched >= 0) & (stretched < count), own, -1)
+    return sliding_window_view(stretched(count, lengths, reach), 2 * reach + 1, axis=0)
 
 
 def unfolded(band: Floats, path: Ints) -> tuple[Floats, Ints]:

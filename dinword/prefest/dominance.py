@@ -2,26 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from math import ceil
 from typing import Annotated
 
 import numpy as np
 from msgspec import Meta
 
 from dinword.config.settings import LARGEST, Count, Fraction, Natural, NonNegative
-from dinword.core.arrays import Bools, Floats, Ints
+from dinword.core.arrays import Bools, Floats
 from dinword.core.speech import Period, Utterance
-from dinword.dsp.frames import HOP_S, TINY, frames
+from dinword.dsp.frames import HOP_S, frames
 from dinword.dsp.trimming import standardised
-from dinword.prefest import em, noise
-from dinword.prefest.observation import Spectrum, axis_hz, distribution, emphasis, equaliser, spectra, widths_hz
-from dinword.prefest.tones import Combs, build_combs, envelope_hz
+from dinword.prefest import em, noise, priors, throat
+from dinword.prefest.observation import Spectrum, distribution, emphasis, equaliser, spectra, widths_hz
+from dinword.prefest.tones import Combs, bins_to_points, build_combs, points_to_bins
 
-WEIGHTS_AT_ONCE = 100_000  # frames are taken in blocks that stay in the processor's cache
+WEIGHTS_AT_ONCE = 200_000  # frames are taken in blocks, which bounds the memory and keeps it near the processor
 SURROUNDING_FRAMES = 50  # on each side of a period, in which noise is heard
-HEARD_NOISE_SHARES = (0.05, 0.95)  # the least and most of a frame that the prior gives to noise, going by its level
-KNOWN_NOISE_SHARE = 0.5  # a noise that was recorded beforehand has no level to go by
-F0_SPREAD_OCTAVES = 0.25  # about an expected F0
-UNEXPECTED_F0 = 1e-3  # the weight of an F0 far from it
 
 Pitch = Annotated[float, Meta(ge=40, le=1000)]
 
@@ -34,10 +32,13 @@ class Estimation:
     exponent: Annotated[float, Meta(ge=0.25, le=2)]
     pre_emphasis: Fraction
     equalisation: Fraction
+    envelope_floor: Fraction
     heard_noises: Natural
+    normalisation: Annotated[float, Meta(ge=0, le=4)]
     f0_range_hz: tuple[Pitch, Pitch]
     f0_candidates: Annotated[int, Meta(ge=1, le=500)]
     expected_f0_hz: NonNegative
+    throat_f0_weight: Annotated[float, Meta(ge=0, le=20)]
     harmonics: Annotated[int, Meta(ge=8, le=200)]
     width_mel: Annotated[float, Meta(ge=1, le=1000)]
     iterations: Count
@@ -45,16 +46,20 @@ class Estimation:
     adapt_shapes: bool
     beta_shapes: Annotated[float, Meta(ge=1 / LARGEST, le=LARGEST)]
 
+    @cached_property
+    def f0s_hz(self) -> tuple[float, ...]:
+        return tuple(np.geomspace(*self.f0_range_hz, self.f0_candidates).tolist())
+
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """The models that may explain a period. Each row of `rows` is one frame's window; a single row serves them all."""
+    """The models that may explain a period."""
 
     envelopes: Floats  # (row, point) C(x|m)
     smooth: Bools  # (row,) whether it is heard without harmonics
     noises: Floats  # (noise, bin) amplitudes of known noises
-    rows: Ints  # (frame, model)
-    expectation: Floats  # (frame, model) prior weights; 0 for a model that is absent
+    windows: em.Windows  # the rows that are each frame's models
+    expectation: Floats  # (frame or 1, model) prior weights; 0 for a model that is absent
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +69,8 @@ class Observation:
     rate: int
     frames: Floats  # (frame, bin) ψ
     noises: Floats  # (noise, bin) heard around it
+    pitch: Floats  # (frame, f0) salience in the throat signal; 0 where that is absent or not asked for
+    has_throat: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +78,15 @@ class Block:
     """The EM's input for some consecutive frames."""
 
     observed: Floats  # (frame, bin)
-    envelopes: Floats  # (frame, model, point)
+    envelopes: Floats  # (row, point)
+    windows: em.Windows
     combs: Combs
     noises: Floats  # (noise, bin)
     prior: em.Weights
 
 
 def observe(utterance: Utterance, period: Period, settings: Estimation) -> Observation:
-    """The spectra of `period` and, if noise is to be heard, of the noise in its surroundings."""
+    """The spectra of `period` and, as the settings ask, those of the noise around it and the throat's pitch."""
     signal, reach = utterance.signal, SURROUNDING_FRAMES if settings.heard_noises else 0
     before = min(reach, int(period.start_s / HOP_S))
     start_s = period.start_s - before * HOP_S
@@ -86,11 +94,12 @@ def observe(utterance: Utterance, period: Period, settings: Estimation) -> Obser
     around = spectra(samples, signal.rate, settings.spectrum, settings.exponent)
     count = max(len(frames(signal.read(*period).air, signal.rate)), 1)
     word = around[min(before, len(around) - 1) :][:count]
-    if not settings.heard_noises:
-        return Observation(signal.rate, word, word[:0])
-    return Observation(
-        signal.rate, word, noise.heard(around, start_s, [period, *utterance.periods], settings.heard_noises)
-    )
+    periods = [period, *utterance.periods]
+    noises = noise.heard(around, start_s, periods, settings.heard_noises) if settings.heard_noises else word[:0]
+    pitch = np.zeros((len(word), settings.f0_candidates), np.float32)
+    if settings.throat_f0_weight and signal.has_throat:
+        pitch = throat.pitch_salience(signal, period.start_s, len(word), np.array(settings.f0s_hz))
+    return Observation(signal.rate, word, noises, pitch, signal.has_throat)
 
 
 def dominance(observation: Observation, candidates: Candidates, settings: Estimation) -> Floats:
@@ -100,9 +109,9 @@ def dominance(observation: Observation, candidates: Candidates, settings: Estima
 
 def fit(block: Block, settings: Estimation) -> em.Weights:
     tones: em.ToneModels = (
-        em.AdaptedShapes(block.envelopes, block.combs, settings.beta_shapes)
+        em.AdaptedShapes(block.envelopes, block.windows, block.combs, settings.beta_shapes)
         if settings.adapt_shapes
-        else em.FixedShapes(block.envelopes, block.combs)
+        else em.FixedShapes(block.envelopes, block.windows, block.combs)
     )
     return em.estimate(block.observed, tones, block.noises, block.prior, settings.beta_weights, settings.iterations)
 
@@ -111,51 +120,59 @@ def blocks(observation: Observation, candidates: Candidates, settings: Estimatio
     """Frames do not depend on each other, so the size of a block changes only speed and memory."""
     rate, exponent = observation.rate, settings.exponent
     gain = _gain(observation, settings)  # observation and models pass through one filter, so they still match
-    observed = distribution(observation.frames * gain)
-    envelopes = candidates.envelopes**exponent * np.interp(envelope_hz(rate), axis_hz(rate), gain).astype(np.float32)
+    filtered = observation.frames * gain
+    observed = distribution(filtered)
+    envelopes = distribution(candidates.envelopes**exponent * (gain @ bins_to_points(rate)))
+    envelopes += settings.envelope_floor / envelopes.shape[1]
     noises = distribution(np.concatenate([observation.noises, candidates.noises**exponent * widths_hz(rate)]) * gain)
-    noise_share = _noise_share(observation, gain)
-    f0s_hz = tuple(np.geomspace(*settings.f0_range_hz, settings.f0_candidates))
-    combs = build_combs(rate, f0s_hz, settings.harmonics, settings.width_mel, bool(candidates.smooth.any()))
-    over_f0 = _f0_priors(combs.f0_hz, settings.expected_f0_hz)
+    share = priors.noise_share(filtered, observation.noises * gain) * bool(len(noises))
+    combs = build_combs(rate, settings.f0s_hz, settings.harmonics, settings.width_mel, bool(candidates.smooth.any()))
+    over_f0 = _over_f0(observation, combs, settings)
+    over_models = _over_models(candidates, envelopes, noises, share, rate, settings.normalisation)
 
-    per_frame = len(combs.f0_hz) * candidates.rows.shape[1] * (settings.harmonics if settings.adapt_shapes else 1)
+    per_frame = len(combs.f0_hz) * candidates.windows.width * (settings.harmonics if settings.adapt_shapes else 1)
     size = max(WEIGHTS_AT_ONCE // per_frame, 1)
+    size = ceil(len(observed) / ceil(len(observed) / size))  # even blocks: a short last one would be slow
     for first in range(0, len(observed), size):
-        now = slice(first, first + size)
-        window = now if len(candidates.rows) > 1 else slice(1)
-        rows = candidates.rows[window]
-        prior = _prior(candidates.expectation[window], candidates.smooth[rows], over_f0, noise_share[now], len(noises))
-        yield Block(observed[now], envelopes[rows], combs, noises, prior)
+        now, rows = slice(first, first + size), candidates.windows.rows(first, size)
+        smooth = candidates.windows.of(candidates.smooth[rows])
+        prior = priors.joint(over_models[now], smooth, over_f0[now], share[now], len(noises))
+        yield Block(observed[now], envelopes[rows], candidates.windows, combs, noises, prior)
+
+
+def levels(observation: Observation, envelopes: Floats, settings: Estimation) -> tuple[Floats, float, Floats]:
+    """Through the EM's filter: those of the (frame,) observation, of its noise, and of the (row, point) `envelopes`."""
+    rate, gain = observation.rate, _gain(observation, settings)
+    noise_level = float((observation.noises @ gain).mean()) if len(observation.noises) else 0.0
+    by_point = points_to_bins(rate) @ (widths_hz(rate) * gain)
+    return observation.frames @ gain, noise_level, envelopes**settings.exponent @ by_point
 
 
 def _gain(observation: Observation, settings: Estimation) -> Floats:
     """(bin,) pre-emphasis and equalisation."""
     rate = observation.rate
-    gain = emphasis(axis_hz(rate), rate, settings.pre_emphasis) ** settings.exponent
+    gain = emphasis(rate, settings.pre_emphasis) ** settings.exponent
     return gain * equaliser(observation.frames * gain, rate, settings.equalisation) if settings.equalisation else gain
 
 
-def _noise_share(observation: Observation, gain: Floats) -> Floats:
-    """(frame, 1): how much of each frame is expected to be noise, if there are noise models."""
-    if not len(observation.noises):
-        return np.full((len(observation.frames), 1), KNOWN_NOISE_SHARE, np.float32)
-    noise_level, levels = (observation.noises @ gain).mean(), observation.frames @ gain[:, None]
-    return np.clip(noise_level / (np.maximum(levels, noise_level) + TINY), *HEARD_NOISE_SHARES)
+def _over_f0(observation: Observation, combs: Combs, settings: Estimation) -> Floats:
+    """(frame, f0, 2) distributions over the combs: for a model with harmonics, and for a smooth one."""
+    count = settings.f0_candidates  # a smooth comb comes after these
+    expected = priors.near_f0(combs.f0_hz[:count], settings.expected_f0_hz)
+    over_f0 = np.zeros((len(observation.frames), len(combs.f0_hz), 2), np.float32)
+    over_f0[:, :count, 0] = distribution(expected * np.exp(settings.throat_f0_weight * observation.pitch))
+    over_f0[:, count:, 1] = 1
+    return over_f0
 
 
-def _f0_priors(f0_hz: Floats, expected_hz: float) -> Floats:
-    """(f0, 2) distributions over the combs: for a model with harmonics, and for a smooth one."""
-    harmonic = f0_hz > 0
-    weights = 1.0 * harmonic
-    if expected_hz:
-        octaves = np.log2(f0_hz[harmonic]) - np.log2(expected_hz)
-        weights[harmonic] = np.exp(-np.square(octaves / F0_SPREAD_OCTAVES) / 2) + UNEXPECTED_F0
-    return np.column_stack([weights / weights.sum(), ~harmonic]).astype(np.float32)
-
-
-def _prior(over_models: Floats, smooth: Bools, over_f0: Floats, noise_share: Floats, noises: int) -> em.Weights:
-    """w0 of equation 11: the product of what is expected of the (frame, model) models and of their F0s."""
-    shares = distribution(over_models) * (1 - noise_share if noises else 1)
-    tones = over_f0 @ np.stack([shares * ~smooth, shares * smooth], axis=1)
-    return em.Weights(tones, np.repeat(noise_share, noises, axis=1) / max(noises, 1))
+def _over_models(
+    candidates: Candidates, envelopes: Floats, noises: Floats, share: Floats, rate: int, normalisation: float
+) -> Floats:
+    """(frame, model) what is expected of each, over its peakedness to the power `normalisation`."""
+    if not normalisation:
+        return np.broadcast_to(candidates.expectation, (len(share), candidates.windows.width))
+    to_points = points_to_bins(rate).T
+    on_axis = distribution(envelopes * (widths_hz(rate) @ to_points))
+    heard = distribution(noises.sum(axis=0)) @ to_points
+    peaked = priors.peakedness(on_axis, candidates.windows, candidates.expectation, heard, share)
+    return candidates.expectation * peaked**-normalisation

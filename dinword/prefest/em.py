@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from dinword.core.arrays import Floats
 from dinword.dsp.frames import TINY
@@ -21,61 +22,90 @@ NEGLIGIBLE = 1e-15  # keeps the weight of a losing model clear of denormal numbe
 class Weights:
     """The w of equation 6. In each frame they have a sum of 1 together, as equation 7 asks."""
 
-    tones: Floats  # (t, f, m); t may be 1, for all frames alike
+    tones: Floats  # (t, f, m)
     noises: Floats  # (t, noise)
 
     @property
     def dominance(self) -> Floats:
         """Equation 15: (t, m)."""
-        return self.tones.sum(axis=1)
+        return np.ones(self.tones.shape[1], np.float32) @ self.tones  # twice as fast as a sum
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Frame t's models are `width` consecutive rows, from row t × `step` on. A step of 0 gives all frames the same."""
+
+    width: int
+    step: int
+
+    def rows(self, first: int, frames: int) -> slice:
+        """Those that so many `frames` need."""
+        return slice(first * self.step, (first + frames - 1) * self.step + self.width)
+
+    def of(self, rows: np.ndarray) -> np.ndarray:
+        """(row, ...) to (t, m, ...). It is a view: neighbouring frames share most of their rows, in the cache too."""
+        frames = (len(rows) - self.width) // self.step + 1 if self.step else 1
+        strides = (self.step * rows.strides[0], *rows.strides)
+        return as_strided(rows, (frames, self.width, *rows.shape[1:]), strides, writeable=False)
 
 
 class ToneModels(Protocol):
     def mixed(self, weights: Floats) -> Floats:
         """Equations 4 to 6: (t, f, m) weights to the (t, x) mixture."""
 
-    def reweighted(self, weights: Floats, ratio: Floats) -> Floats:
-        """Equation 13: (t, f, m) w_ML, from the (t, x) observation over the mixture."""
+    def reweighted(self, ratio: Floats) -> Floats:
+        """Equation 13: (t, f, m) w_ML of the weights last mixed, from the (t, x) observation over their mixture.
+
+        The result may be overwritten when it is mixed in its turn.
+        """
 
 
 class FixedShapes:
-    """Tone models that keep the shapes c0, as under the papers' "sufficiently large" β_μ."""
+    """Tone models that keep the shapes c0, as under the papers' "sufficiently large" β_μ.
 
-    def __init__(self, envelopes: Floats, combs: Combs) -> None:
-        self._envelopes = envelopes  # (t, m, p)
-        self._transposed = np.ascontiguousarray(envelopes.mT)
-        self._kernel = combs.kernel.reshape(-1, combs.kernel.shape[-1])  # (f × p, x)
-        self._scale = 1 / (combs.sampling.sum(axis=-1) @ self._transposed)  # (t, f, m): equation 9's denominator
+    A pass over the weights costs a third of a product, and twice that into new memory. So all is done in place.
+    """
+
+    def __init__(self, envelopes: Floats, windows: Windows, combs: Combs) -> None:
+        self._envelopes, self._combs = windows.of(envelopes), combs  # (t, m, p)
+        self._transposed = windows.of(np.asfortranarray(envelopes)).mT  # (t, p, m)
+        self._scale = windows.of((1 / (combs.totals @ envelopes.T)).T).mT  # (t, f, m): equation 9's denominator
+        self._own = self._spare = self._scale[:0]
 
     def mixed(self, weights: Floats) -> Floats:
-        by_f0 = (weights * self._scale) @ self._envelopes  # (t, f, p)
-        return by_f0.reshape(len(by_f0), -1) @ self._kernel
+        if weights is self._own:
+            self._own *= self._scale
+        else:
+            self._own = weights * self._scale
+            self._spare = np.empty_like(self._own)
+        by_f0 = self._own @ self._envelopes  # (t, f, p)
+        return by_f0.reshape(len(by_f0), -1) @ self._combs.kernel
 
-    def reweighted(self, weights: Floats, ratio: Floats) -> Floats:
-        by_f0 = (ratio @ self._kernel.T).reshape(len(ratio), weights.shape[1], -1)  # (t, f, p)
-        result = by_f0 @ self._transposed
-        result *= self._scale
-        result *= weights
-        return result
+    def reweighted(self, ratio: Floats) -> Floats:
+        by_f0 = (ratio @ self._combs.kernel_transposed).reshape(*self._own.shape[:2], -1)  # (t, f, p)
+        self._own *= np.matmul(by_f0, self._transposed, out=self._spare)
+        return self._own
 
 
 class AdaptedShapes:
     """Tone models whose shapes c move towards the observation, held back by a finite β_μ."""
 
-    def __init__(self, envelopes: Floats, combs: Combs, beta_shapes: float) -> None:
-        self.shapes = shapes(envelopes, combs)  # (t, f, m, h)
+    def __init__(self, envelopes: Floats, windows: Windows, combs: Combs, beta_shapes: float) -> None:
+        self.shapes = shapes(windows.of(envelopes), combs)  # (t, f, m, h)
         self._pull, self._beta = beta_shapes * self.shapes, beta_shapes
         self._gaussians = combs.gaussians.reshape(-1, combs.gaussians.shape[-1])  # (f × h, x)
+        self._weights = self.shapes[:0, ..., 0]
 
     def mixed(self, weights: Floats) -> Floats:
+        self._weights = weights
         by_harmonic = weights[:, :, None] @ self.shapes  # (t, f, 1, h)
         return by_harmonic.reshape(len(by_harmonic), -1) @ self._gaussians
 
-    def reweighted(self, weights: Floats, ratio: Floats) -> Floats:
+    def reweighted(self, ratio: Floats) -> Floats:
         """It also moves the shapes, by equations 14 and 12."""
-        by_harmonic = (ratio @ self._gaussians.T).reshape(len(ratio), weights.shape[1], 1, -1)
+        by_harmonic = (ratio @ self._gaussians.T).reshape(len(ratio), self.shapes.shape[1], 1, -1)
         claimed = self.shapes * by_harmonic
-        claimed *= weights[..., None]  # equation 14, times w_ML
+        claimed *= self._weights[..., None]  # equation 14, times w_ML
         result = claimed.sum(axis=-1)
         claimed += self._pull
         claimed /= result[..., None] + self._beta  # equation 12
@@ -92,7 +122,8 @@ def estimate(
     of_tones, of_noises = prior.tones, prior.noises
     for _ in range(iterations):
         ratio = observed / (tones.mixed(of_tones) + of_noises @ noises + TINY)  # over equation 6
-        of_tones = tones.reweighted(of_tones, ratio)
+        of_tones = tones.reweighted(ratio)
         of_tones += tone_pull  # equation 11, whose division can wait: w_ML does not depend on the scale of w
         of_noises = of_noises * (ratio @ noises.T) + noise_pull
-    return Weights(of_tones / (1 + beta), of_noises / (1 + beta))
+    of_tones *= 1 / (1 + beta)
+    return Weights(of_tones, of_noises / (1 + beta))

@@ -1,5 +1,6 @@
 """The observed signal as a distribution over the mel axis: equation 3."""
 
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -17,15 +18,18 @@ EQUALISER_FLOOR = 1e-4  # of the mean level: an empty band is not raised without
 Spectrum = Literal["fixed_points", "full"]
 
 
+@cache
 def axis_mel(rate: int) -> Floats:
     """(bin,) the axis x, on which observations and tone models meet."""
     return np.arange(float(hz_to_mel(LOWEST_HZ)), float(hz_to_mel(rate / 2)), BIN_MEL)
 
 
+@cache
 def axis_hz(rate: int) -> Floats:
     return mel_to_hz(axis_mel(rate))
 
 
+@cache
 def widths_hz(rate: int) -> Floats:
     return np.diff(_edges_hz(rate)).astype(np.float32)
 
@@ -41,17 +45,22 @@ def distribution(weights: Floats) -> Floats:
     return weights / (weights.sum(axis=-1, keepdims=True) + TINY)
 
 
-def emphasis(hz: Floats, rate: int, coefficient: float) -> Floats:
-    """The gain in amplitude of the usual pre-emphasis filter."""
-    return np.abs(1 - coefficient * np.exp(-2j * np.pi * hz / rate)).astype(np.float32)
+@cache
+def emphasis(rate: int, coefficient: float) -> Floats:
+    """(bin,) the gain in amplitude of the usual pre-emphasis filter."""
+    return np.abs(1 - coefficient * np.exp(-2j * np.pi * axis_hz(rate) / rate)).astype(np.float32)
 
 
 def equaliser(observed: Floats, rate: int, strength: float) -> Floats:
     """(bin,) gains that, at a strength of 1, flatten the mean of the (frame, bin) `observed`."""
-    axis = axis_mel(rate)
-    smoothing = distribution(np.exp(-np.square((axis[:, None] - axis) / EQUALISER_WIDTH_MEL) / 2))
-    mean = distribution(smoothing @ observed.mean(axis=0)) * len(axis)
+    mean = distribution(_smoothing(rate) @ observed.mean(axis=0)) * observed.shape[1]
     return ((mean + EQUALISER_FLOOR) ** -strength).astype(np.float32)
+
+
+@cache
+def _smoothing(rate: int) -> Floats:
+    axis = axis_mel(rate)
+    return distribution(np.exp(-np.square((axis[:, None] - axis) / EQUALISER_WIDTH_MEL) / 2))
 
 
 def _fixed_points_on_axis(octave: Octave, rate: int, exponent: float) -> Floats:

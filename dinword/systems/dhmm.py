@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from dinword.config.settings import Count, Task
-from dinword.core.arrays import Floats, Ints
+from dinword.core.arrays import Floats
 from dinword.core.speech import Period, Utterance, Word
 from dinword.core.takes import Enrolment
 from dinword.dsp.cepstra import cepstra, cosine_basis
@@ -77,10 +77,10 @@ def train_discrete(enrolment: Enrolment, settings: Bank) -> DiscreteHmms:
     )
 
 
-def word_of_codes(model: DiscreteHmms, speaker: str, codes: Ints, period: Period, task: Task) -> Word:
-    """The word that best explains one period's (frame,) codes, of which there must be at least one."""
+def likeliest_word(model: DiscreteHmms, log_likelihoods: Floats, period: Period, task: Task) -> Word:
+    """The word that best explains one period's (frame, state) emissions. There must be at least one frame."""
     graph = word_graph(model.topology, task.log_prior(model.vocabulary))
-    [search] = viterbi([trial_of(graph, model.topology, model.emissions_for(speaker).log_likelihoods(codes))])
+    [search] = viterbi([trial_of(graph, model.topology, log_likelihoods)])
     scores = search.word_scores(-1, len(model.vocabulary)) / len(search.scores)
     return best_word(model.vocabulary, scores, period, CONFIDENCE_SCALE)
 
@@ -96,7 +96,7 @@ class Dhmm(System[Settings, DiscreteHmms]):
     def decode(self, model: DiscreteHmms, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
         def word_in(utterance: Utterance, period: Period) -> Word:
             codes = discrete.nearest(features(utterance.signal.read(*period).air, model.rate), model.codebook)
-            return word_of_codes(model, utterance.speaker, codes, period, task)
+            return likeliest_word(model, model.emissions_for(utterance.speaker).log_likelihoods(codes), period, task)
 
         return [[word_in(utterance, period) for period in utterance.periods] for utterance in utterances]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -13,17 +14,32 @@ from dinword.dsp.trimming import trimmed
 from dinword.hmm.graph import NO_WORD
 from dinword.prefest import noise
 from dinword.prefest.dominance import Candidates, Estimation, dominance, observe
+from dinword.prefest.em import Windows
+from dinword.prefest.observation import distribution
 from dinword.prefest.tones import amplitude_envelopes
 from dinword.store import formats
 from dinword.store.dominance import Dominance
 from dinword.systems.base import DominanceSystem
-from dinword.systems.dhmm import Bank, DiscreteHmms, centroid_envelopes, train_discrete, word_of_codes
+from dinword.systems.dhmm import Bank, DiscreteHmms, centroid_envelopes, likeliest_word, train_discrete
+
+SHARPENING = 2  # of soft codes: five iterations leave dominance spread far more widely than the HMMs' own codes were
+
+
+@dataclass(frozen=True)
+class CodeEstimation(Estimation):
+    code_prior: Literal["emitted", "uniform"]
+
+
+@dataclass(frozen=True)
+class Decode:
+    codes: Literal["dominant", "soft"]
 
 
 @dataclass(frozen=True)
 class Settings:
     bank: Bank
-    dominance: Estimation
+    dominance: CodeEstimation
+    decode: Decode
 
 
 class DhmmPrefest(DominanceSystem[Settings, DiscreteHmms]):
@@ -38,26 +54,33 @@ class DhmmPrefest(DominanceSystem[Settings, DiscreteHmms]):
         """Its columns are the codes."""
         word = trimmed(utterance.signal, period)
         observation = observe(utterance, word, self.settings.dominance)
-        candidates = _candidates(model, utterance.speaker, task)
+        candidates = self.candidates(model, utterance.speaker, task)
         return Dominance(word, dominance(observation, candidates, self.settings.dominance))
 
+    def candidates(self, model: DiscreteHmms, speaker: str, task: Task) -> Candidates:
+        """Every centroid in every frame."""
+        count, uniform = len(model.codebook), self.settings.dominance.code_prior == "uniform"
+        return Candidates(
+            envelopes=amplitude_envelopes(*centroid_envelopes(model.codebook, model.rate), model.rate),
+            smooth=np.zeros(count, bool),
+            noises=noise.known([], model.rate, 0),
+            windows=Windows(count, step=0),
+            expectation=(np.ones(count) if uniform else _emitted(model, speaker, task)).astype(np.float32)[None],
+        )
+
     def match(self, model: DiscreteHmms, speaker: str, dominance: Dominance, task: Task) -> Word:
-        return word_of_codes(model, speaker, dominance.values.argmax(axis=1), dominance.period, task)
+        emissions, values = model.emissions_for(speaker), dominance.values
+        if self.settings.decode.codes == "dominant":
+            return likeliest_word(model, emissions.log_likelihoods(values.argmax(axis=1)), dominance.period, task)
+        shares = distribution(distribution(values) ** SHARPENING)
+        return likeliest_word(model, emissions.soft_log_likelihoods(shares), dominance.period, task)
 
 
-def _candidates(model: DiscreteHmms, speaker: str, task: Task) -> Candidates:
-    """Every centroid in every frame, each expected as far as the speaker's HMMs of the expected words emit it."""
+def _emitted(model: DiscreteHmms, speaker: str, task: Task) -> Floats:
+    """(code,) how far the speaker's HMMs of the expected words emit each."""
     word_states = model.topology.word_of != NO_WORD
     expected = np.exp(task.log_prior(model.vocabulary))[model.topology.word_of[word_states]]
-    emitted = expected @ model.emissions_for(speaker).probabilities[word_states]
-    count = len(model.codebook)
-    return Candidates(
-        envelopes=amplitude_envelopes(*centroid_envelopes(model.codebook, model.rate), model.rate),
-        smooth=np.zeros(count, bool),
-        noises=noise.known([], model.rate, 0),
-        rows=np.arange(count)[None],
-        expectation=emitted.astype(np.float32)[None],
-    )
+    return expected @ model.emissions_for(speaker).probabilities[word_states]
 
 
 SYSTEM = DhmmPrefest

@@ -6,16 +6,17 @@ from typing import Literal
 
 import numpy as np
 
-from dinword.config.settings import Fraction, Natural, Task
+from dinword.config.settings import Fraction, Natural, NonNegative, Task
 from dinword.core.arrays import Bools, Floats, Ints
 from dinword.core.speech import Period, Utterance, Word
 from dinword.core.takes import Enrolment, Take
 from dinword.dsp.envelopes import mfcc_envelopes, points_hz
 from dinword.dsp.frames import TINY
 from dinword.dsp.trimming import loud_frames, trimmed
-from dinword.matching.warp import Reach, StepPattern, Warp, unfolded, warp
-from dinword.prefest import noise
-from dinword.prefest.dominance import Candidates, Estimation, Observation, dominance, observe
+from dinword.matching.warp import Reach, StepPattern, Warp, stretched, unfolded, warp
+from dinword.prefest import noise, priors, throat
+from dinword.prefest.dominance import Candidates, Estimation, Observation, dominance, levels, observe
+from dinword.prefest.em import Windows
 from dinword.prefest.tones import Unvoiced, amplitude_envelopes, flattened
 from dinword.store import formats
 from dinword.store.dominance import Dominance
@@ -38,6 +39,9 @@ class Bank:
 @dataclass(frozen=True)
 class WindowedEstimation(Estimation):
     reach_frames: Reach
+    duration_weight: NonNegative
+    level_weight: NonNegative
+    throat_spans: bool
 
 
 @dataclass(frozen=True)
@@ -82,20 +86,33 @@ class Prefest(DominanceSystem[Settings, ToneBank]):
     def dominance(self, model: ToneBank, utterance: Utterance, period: Period, task: Task) -> Dominance:
         """Its columns are the adjustment windows of the speaker's takes, one after another."""
         word = trimmed(utterance.signal, period)
+        if self.settings.dominance.throat_spans and utterance.signal.has_throat:
+            word = throat.voiced_period(utterance.signal, word)
         observation = observe(utterance, word, self.settings.dominance)
         candidates = self.candidates(model, utterance.speaker, observation, task)
-        return Dominance(word, dominance(observation, candidates, self.settings.dominance))
+        values = dominance(observation, candidates, self.settings.dominance)
+        by_take = values.reshape(len(values), -1, candidates.windows.step).mT
+        return Dominance(word, by_take.reshape(values.shape))
 
     def candidates(self, model: ToneBank, speaker: str, observation: Observation, task: Task) -> Candidates:
-        """Figure 1 of the paper: the r × N envelopes that each frame's tone models are made from."""
-        templates, count = model.templates, len(observation.frames)
+        """Figure 1 of the paper: the r × N envelopes that each frame's tone models are made from, in that order."""
+        templates, count, settings = model.templates, len(observation.frames), self.settings.dominance
         takes = templates.chosen_for(speaker)
-        rows = templates.windows(takes, count, self.settings.dominance.reach_frames)
+        starts, lengths = _spans(templates, takes, voiced=settings.throat_spans and observation.has_throat)
+        own = stretched(count, lengths, settings.reach_frames)  # (stretched frame, take)
+        rows = (starts + np.maximum(own, 0)).ravel()
+        windows = Windows(width=(2 * settings.reach_frames + 1) * len(takes), step=len(takes))
+
         expected = np.exp(EXPECTATION_POWER * task.log_prior(templates.vocabulary))[templates.word_indices(takes)]
-        expectation = (rows >= 0) * expected.astype(np.float32)[:, None]
-        return Candidates(
-            templates.rows, model.smooth, model.noises, rows.reshape(count, -1), expectation.reshape(count, -1)
-        )
+        expected *= priors.like_duration(lengths, count, settings.duration_weight)
+        expectation = windows.of(((own >= 0) * expected).astype(np.float32).ravel())
+        if settings.level_weight:
+            heard, of_noise, of_rows = levels(observation, templates.rows[rows], settings)
+            by_take = windows.of(of_rows).reshape(count, -1, len(takes))
+            expectation = expectation * priors.like_level(heard, of_noise, by_take, settings.level_weight).reshape(
+                count, -1
+            )
+        return Candidates(templates.rows[rows], model.smooth[rows], model.noises, windows, expectation)
 
     def match(self, model: ToneBank, speaker: str, dominance: Dominance, task: Task) -> Word:
         """The word of the greatest word dominance. How far a word is expected has already acted, in equation 11."""
@@ -128,6 +145,15 @@ class Prefest(DominanceSystem[Settings, ToneBank]):
         if decode.score == "log":  # a word must then do well all along, and cannot win on a few frames
             shares = np.log1p(shares * values.shape[1] / LOG_KNEE)
         return warp((shares * speech**decode.speech_weighting).reshape(len(values), len(takes), -1), decode.steps)
+
+
+def _spans(templates: Templates, takes: Ints, voiced: bool) -> tuple[Ints, Ints]:
+    """The (take,) first rows and numbers of rows: of the whole takes, or of what the throat would hear of them."""
+    starts, stops = templates.starts[takes], templates.starts[takes + 1]
+    if not voiced:
+        return starts, stops - starts
+    cuts = [throat.voiced_frames(templates.rows[a:b], templates.rate) for a, b in zip(starts, stops, strict=True)]
+    return starts + [cut.start for cut in cuts], np.array([cut.stop - cut.start for cut in cuts])
 
 
 SYSTEM = Prefest

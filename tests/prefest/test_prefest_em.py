@@ -78,7 +78,8 @@ def problem(seed, frames=2, models=3, noises=2):
 
 
 def tone_models(envelopes, beta_mu):
-    return em.FixedShapes(envelopes, COMBS) if beta_mu is None else em.AdaptedShapes(envelopes, COMBS, beta_mu)
+    rows, apart = np.concatenate(envelopes), em.Windows(width=envelopes.shape[1], step=envelopes.shape[1])
+    return em.FixedShapes(rows, apart, COMBS) if beta_mu is None else em.AdaptedShapes(rows, apart, COMBS, beta_mu)
 
 
 def test_equations_8_to_10():
@@ -90,7 +91,7 @@ def test_equations_8_to_10():
 
 
 def test_a_smooth_model_is_its_envelope_without_ripple():
-    smooth = build_combs(RATE, F0S_HZ, 64, 24.0, True).kernel[-1]
+    smooth = build_combs(RATE, F0S_HZ, 64, 24.0, True).kernel[-POINTS:]
     density = (np.ones(POINTS) @ smooth / widths_hz(RATE))[8:-8]
     assert density.std() < 0.02 * density.mean()
 
@@ -111,6 +112,21 @@ def test_equations_4_to_7_and_11_to_15(beta_w, beta_mu, noises):
         assert found.tones[t].sum() + found.noises[t].sum() == pytest.approx(1, abs=1e-5)
         if beta_mu is not None:
             np.testing.assert_allclose(tones.shapes[t], c, atol=1e-5)
+
+
+@pytest.mark.parametrize("beta_mu", [None, 0.05])
+@pytest.mark.parametrize("step", [0, 1, 2])
+def test_windows_that_share_rows_give_what_copies_of_them_would(step, beta_mu):
+    observed, envelopes, noises, prior = problem(5, frames=4)
+    windows, before = em.Windows(width=3, step=step), prior.tones.copy()
+    rows = np.concatenate(envelopes)[windows.rows(0, 4)]
+    copies = np.array([rows[step * t : step * t + 3] for t in range(4)])
+    shared = (
+        em.FixedShapes(rows, windows, COMBS) if beta_mu is None else em.AdaptedShapes(rows, windows, COMBS, beta_mu)
+    )
+    found, expected = (em.estimate(observed, t, noises, prior, 0.1, 3) for t in (shared, tone_models(copies, beta_mu)))
+    np.testing.assert_allclose(found.tones, expected.tones, rtol=1e-4)
+    np.testing.assert_array_equal(prior.tones, before)
 
 
 def test_a_large_beta_holds_the_shapes_fixed():
@@ -150,6 +166,6 @@ def test_a_losing_weight_never_becomes_denormal_and_an_absent_one_stays_zero():
     _, envelopes, noises, prior = problem(4, frames=1, noises=0)
     prior.tones[..., 2] = 0
     observed = COMBS.gaussians[2, :1]
-    found = em.estimate(observed, em.FixedShapes(envelopes, COMBS), noises, prior, 0, 200)
+    found = em.estimate(observed, tone_models(envelopes, None), noises, prior, 0, 200)
     assert found.tones[..., :2].min() > 1e-30
     assert not found.tones[..., 2].any()

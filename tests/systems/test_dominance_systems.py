@@ -1,4 +1,4 @@
-"""dtw, prefest, prefest_plus and dhmm_prefest, on synthetic speech."""
+"""dtw and the dominance systems, on synthetic speech."""
 
 import tracemalloc
 from dataclasses import replace
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 RATE = 8000
 WORDS = ("aomori", "gifu", "nara", "shimane")
-SYSTEMS = ("dtw", "prefest", "prefest_plus", "dhmm_prefest")
+SYSTEMS = ("dtw", "prefest", "prefest_plus", "dhmm_prefest", "dhmm_prefest_plus")
 ANY = Task("word", 0.5, {})
 
 
@@ -78,7 +78,7 @@ def test_another_take_of_each_word_is_recognised_by_a_stored_model(name, tmp_pat
     "changes",
     [
         {"bank": {"envelopes": "mfcc"}},
-        {"bank": {"unvoiced": "flat"}},
+        {"bank": {"unvoiced": "tone"}},
         {"bank": {"unvoiced": "smooth"}},
         {"dominance": {"adapt_shapes": True}},
         {"dominance": {"expected_f0_hz": 120}},
@@ -176,11 +176,9 @@ def test_noise_is_heard_outside_every_period():
     assert noise.heard(frames, 1.0, [Period(1.2, 1.42), Period(1.7, 1.92)], 2).tolist() == np.ones((2, 3)).tolist()
 
 
-def test_the_variant_holds_where_broadband_noise_defeats_the_published_method():
-    def right(name):
-        return sum(recognised(*trained(name), said(word, 0)).word == word for word in WORDS)
-
-    assert right("prefest_plus") == len(WORDS) > right("prefest")
+@pytest.mark.parametrize("name", ["prefest_plus", "dhmm_prefest_plus"])
+def test_the_variants_hold_in_broadband_noise(name):
+    assert tuple(recognised(*trained(name), said(word, 0)).word for word in WORDS) == WORDS
 
 
 def test_decoding_settings_leave_dominance_alone():
@@ -189,9 +187,10 @@ def test_decoding_settings_leave_dominance_alone():
     np.testing.assert_array_equal(values_of(other, model, said("gifu")), values_of(system, model, said("gifu")))
 
 
-def test_the_hmms_are_those_of_dhmm_unchanged():
-    ours, theirs = trained("dhmm_prefest")[1], trained("dhmm")[1]
-    assert trained("dhmm_prefest")[0].settings.bank == trained("dhmm")[0].settings.bank
+@pytest.mark.parametrize("name", ["dhmm_prefest", "dhmm_prefest_plus"])
+def test_the_hmms_are_those_of_dhmm_unchanged(name):
+    ours, theirs = trained(name)[1], trained("dhmm")[1]
+    assert trained(name)[0].settings.bank == trained("dhmm")[0].settings.bank
     np.testing.assert_array_equal(ours.codebook, theirs.codebook)
     np.testing.assert_array_equal(ours.emissions[0].probabilities, theirs.emissions[0].probabilities)
 
