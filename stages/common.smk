@@ -100,7 +100,12 @@ shard_paths = paths(
 
 def minutes(stage):
     """A cluster's time limit for a job, which grows if the job is tried again."""
-    return lambda w, attempt: attempt * plan.work(stage, set_dir(w)).minutes(stage)
+
+    def limit(w, attempt):
+        module = plan.module(set_dir(w), w.system) if w.get("system") else ""
+        return attempt * plan.work(stage, set_dir(w)).minutes(stage, module)
+
+    return limit
 
 
 def enrolment_memory(wildcards):

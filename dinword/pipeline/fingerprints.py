@@ -46,14 +46,15 @@ def data_print(directory: Path, reading: Reading) -> DataPrint:
 
 @cache
 def source_print(script: Path, *modules: str) -> str:
-    """Of a script, some modules, and every module of the library that they lead to."""
+    """Of a script, some modules, and every module of the library that they lead to, with its fitted numbers."""
     pending = [script, *(path for module in modules for path in _files_of(module))]
     seen = set()
     while pending:
         if (path := pending.pop()) not in seen:
             seen.add(path)
             pending += _imports(path)
-    return digest(sorted(map(_contents, seen)))
+    fitted = (path.with_suffix(suffix) for path in seen for suffix in (".json", ".npz"))
+    return digest(sorted(map(_contents, [*seen, *filter(Path.is_file, fitted)])))
 
 
 def digest(parts: Iterable[object]) -> str:

@@ -14,6 +14,7 @@ _COSTS = {
     "dominance": (104, 10),
     "decode": (50, 100),
 }
+_SLOWER = {("bank", "hybrid"): 1.5, ("decode", "hybrid"): 3}  # by stage and system
 UTTERANCE_S = 0.01
 
 
@@ -23,11 +24,11 @@ class Work:
     utterances: int
     takes: float = 1  # that each word heard is matched with
 
-    def cpu_s(self, stage: str) -> float:
+    def cpu_s(self, stage: str, system: str) -> float:
         per_hour_s, takes = _COSTS[stage]
-        scale = max(self.takes / takes, 1) if takes else 1
+        scale = _SLOWER.get((stage, system), 1) * (max(self.takes / takes, 1) if takes else 1)
         return scale * per_hour_s * self.audio_s / 3600 + UTTERANCE_S * self.utterances
 
-    def minutes(self, stage: str) -> int:
+    def minutes(self, stage: str, system: str = "") -> int:
         """As if one process did it all, as it does where the work is one long recording."""
-        return LEAST_MINUTES + int(MARGIN * self.cpu_s(stage) / 60)
+        return LEAST_MINUTES + int(MARGIN * self.cpu_s(stage, system) / 60)

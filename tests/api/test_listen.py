@@ -16,6 +16,7 @@ from material import RATE, WORDS, command, names, pcm, recogniser, run_dinword, 
 
 from dinword.audio.pipes import PcmFormat, read_pcm
 from dinword.audio.resampling import BlockResampler
+from dinword.core import limits
 from local import synthesis
 
 STEREO = spoken(*WORDS, take=1, throat=True)
@@ -80,7 +81,8 @@ def test_the_expected_words_change_between_items():
 
 
 @pytest.mark.parametrize("system", ["adaptive", "dtw"])
-def test_a_long_stream_neither_drifts_nor_repeats_nor_grows(system):
+def test_a_long_stream_neither_drifts_nor_repeats_nor_grows(system, monkeypatch):
+    monkeypatch.setattr(limits, "CONFIRMABLE_WORDS", 2 * len(WORDS))  # so that the store of them is full in time
     tape = soxr.resample(NOISY, RATE, 22050)
     listener, starts, held = recogniser(system).listen(22050), [], []
     for lap in range(24):

@@ -43,7 +43,7 @@ def test_with_no_corpus_the_demo_runs_through_every_stage(demo):
         for name in TEST_SETS:
             decode = work / "exp/demo" / system / f"decode_{name}"
             assert {"hyp.txt", "ctm", "wer", "per_utt", "per_spk"} <= {path.name for path in decode.iterdir()}
-            assert (decode / "dominance.1.h5").exists() == system.endswith("prefest")
+            assert (decode / "dominance.1.h5").exists() == ("prefest" in system)
             assert all(0 <= float(line.split()[5]) <= 1 for line in (decode / "ctm").read_text().splitlines())
         assert float((work / "exp/demo" / system / "decode_clean/wer").read_text().split()[1]) <= 25
     assert float((work / "exp/demo/adaptive/decode_factory0/wer").read_text().split()[1]) <= 15

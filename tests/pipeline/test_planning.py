@@ -76,6 +76,7 @@ def test_time_limits_follow_the_length_of_the_audio(work, tables, hour):
     assert plan.work("decode", test).audio_s == pytest.approx(100 * 3600)
     for stage, measured_minutes in (("decode", 35), ("dominance", 173)):  # for 100 hours, by docs/results.md
         assert 2 * measured_minutes < plan.work(stage, test).minutes(stage) < 12 * measured_minutes
+    assert plan.work("decode", test).minutes("decode", "hybrid") > 2 * plan.work("decode", test).minutes("decode")
     sharded = Plan({**defaults(), "allow_commands": True, "shard_utterances": 10}, [])
     assert sharded.work("decode", test).audio_s == pytest.approx(10 * 3600)
 

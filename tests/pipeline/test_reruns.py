@@ -134,3 +134,6 @@ def test_the_digest_of_a_stage_follows_its_imports(tmp_path, monkeypatch):
     assert digest(script) == before
     write_tables(library, b_py="used = 1")
     assert digest(script) != before
+    before = digest(script)
+    write_tables(library, b_json="[0.5]")
+    assert digest(script) != before
