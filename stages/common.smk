@@ -102,8 +102,8 @@ def minutes(stage):
     """A cluster's time limit for a job, which grows if the job is tried again."""
 
     def limit(w, attempt):
-        module = plan.module(set_dir(w), w.system) if w.get("system") else ""
-        return attempt * plan.work(stage, set_dir(w)).minutes(stage, module)
+        system = plan.module(set_dir(w), w.system) if w.get("system") else ""
+        return attempt * plan.work(stage, set_dir(w)).minutes(stage, system)
 
     return limit
 
