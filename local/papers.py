@@ -1,8 +1,8 @@
-"""What the experiments of the three HMM papers share: a corpus, noisy copies of its test set, and tables."""
+"""What the experiments of the papers share: a corpus, noisy copies of its test set, and tables."""
 
 import argparse
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -40,12 +40,15 @@ class Experiment:
     def system(self, name: str, **changes: Any) -> Any:
         return build_system(name, merged(self.config, {"recognisers": {name: changes}}))
 
+    def thinned(self, every: int) -> "Experiment":
+        return replace(self, sounds=self.sounds[::every], speakers=self.speakers[::every], texts=self.texts[::every])
+
     def mixed(self, mix: Callable[[int, Sound], Sound]) -> list[Utterance]:
         """What `mix` makes of each numbered sound, segmented afresh."""
         settings, utterances = segment_settings(self.config), []
         for number, (clean, speaker) in enumerate(zip(self.sounds, self.speakers, strict=True)):
             sound = mix(number, clean)
-            narrow = Sound(resampled(sound.air, sound.rate, steps.SEGMENTATION_HZ), steps.SEGMENTATION_HZ)
+            narrow = _at_rate(sound, steps.SEGMENTATION_HZ)
             periods = () if steps.is_blank(narrow) else find_periods(narrow, settings, self.task.grammar == "word")
             utterances.append(Utterance(sound, periods, speaker))
         return utterances
@@ -58,6 +61,11 @@ class Experiment:
 
     def accuracy(self, system: System[Any, Any], model: Any, utterances: Sequence[Utterance]) -> float:
         return accuracy(self.texts, steps.decode(system, model, utterances, self.task))
+
+
+def _at_rate(sound: Sound, rate: int) -> Sound:
+    throat = None if sound.throat is None else resampled(sound.throat, sound.rate, rate)
+    return Sound(resampled(sound.air, sound.rate, rate), rate, throat)
 
 
 def parse_arguments(description: str | None, noise_help: str) -> argparse.Namespace:

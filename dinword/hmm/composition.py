@@ -43,7 +43,7 @@ def product(speech: Graph, noise: Graph, speech_states: int) -> Graph:
 
 
 def matched_gain(snr_db: float, speech_power: float, noise_power: float) -> float:
-    """Equation 6. The powers are by equation 7, which is `dsp.mfcc.signal_power`."""
+    """Equation 6. The powers are by equation 7, which is `hmm.mfcc.signal_power`."""
     return float(10 ** (-snr_db / 10) * speech_power / noise_power)
 
 

@@ -51,14 +51,14 @@ class Dtw(System[Settings, Templates]):
     model_format = formats.DP_TEMPLATES
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Templates:
-        return gather(enrolment, lambda take: self._features(take.speech, enrolment.rate))
+        return gather(enrolment, lambda take: self.features(take.speech, enrolment.rate))
 
     def decode(self, model: Templates, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
         bias = CLEAR_LEAD * task.log_prior(model.vocabulary)
         return [[self._recognise(model, u, period, bias) for period in u.periods] for u in utterances]
 
     def explain(self, model: Templates, utterance: Utterance, period: Period, word: str) -> Explanation:
-        observed = self._features(utterance.signal.read(*period).air, model.rate)
+        observed = self.features(utterance.signal.read(*period).air, model.rate)
         takes = model.chosen_for(utterance.speaker)
         best = model.best_take(takes, self._scores(model, observed, takes), word)
         costs = self._costs(model, observed, takes[[best]])
@@ -66,12 +66,12 @@ class Dtw(System[Settings, Templates]):
         return Explanation("cost", values, path, trimmed(utterance.signal, period).start_s)
 
     def _recognise(self, model: Templates, utterance: Utterance, period: Period, bias: Floats) -> Word:
-        observed = self._features(utterance.signal.read(*period).air, model.rate)
+        observed = self.features(utterance.signal.read(*period).air, model.rate)
         takes = model.chosen_for(utterance.speaker)
         scores = model.word_scores(takes, self._scores(model, observed, takes))
         return best_word(model.vocabulary, scores + bias, period, CLEAR_LEAD)
 
-    def _features(self, samples: Floats, rate: int) -> Floats:
+    def features(self, samples: Floats, rate: int) -> Floats:
         """(frame, feature): liftered MFCCs of the word at unit power, and their slopes."""
         bank = self.settings.bank
         emphasised = pre_emphasise(standardised(samples, rate), PRE_EMPHASIS)

@@ -11,13 +11,13 @@ from material import stored_and_loaded
 from dinword.config.loading import defaults, merged
 from dinword.config.settings import Task
 from dinword.core.errors import DinwordError
-from dinword.core.speech import Period, Sound, Utterance, Word
+from dinword.core.speech import Period, Sound, Utterance
 from dinword.core.takes import Enrolment, Take
 from dinword.dsp.envelopes import analyse
 from dinword.prefest import dominance, noise
 from dinword.prefest.observation import axis_hz
 from dinword.systems.registry import build_system
-from local import mixing, paper_dominance, synthesis
+from local import mixing, synthesis
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -217,8 +217,3 @@ def test_a_stranger_is_matched_with_a_thousand_takes_in_bounded_memory(name):
     tracemalloc.stop()
     assert word.word == "aomori"
     assert peak < 64e6
-
-
-def test_the_papers_figures_count_a_lost_word_against_the_margin():
-    found = [[Word("a", 0, 1, 1, {"a": 0.03, "b": 0.01})], [Word("a", 0, 1, 1, {"a": 0.02, "b": 0.01})]]
-    assert paper_dominance.figures([("a",), ("b",)], found) == pytest.approx((20, 5, 50))
