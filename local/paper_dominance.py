@@ -12,6 +12,7 @@ import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
 from dinword.chain import steps
+from dinword.config.loading import merged
 from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError
 from dinword.core.speech import Sound, Utterance, Word
@@ -27,6 +28,7 @@ from local.papers import PAD_S, Experiment, load_experiment, parse_arguments, ta
 from local.recipes import run
 
 WORDS, WORD_S, MOST_PARTS = 8, 1.0, 4
+PAUSE_S = 0.6  # that ends a long word: at a join, the throat is silent through the unvoiced ends of two words
 SNRS_DB = (8, 0)
 UNVOICED_MODELS = ("flat", "tone", "smooth")
 LOW_HZ = 500  # what passes through the neck; and the corner of a noise that is made a rumble
@@ -108,10 +110,13 @@ def long_words(experiment: Experiment) -> Experiment:
     if not speakers:
         raise DinwordError("this experiment needs a speaker who says each word in both `train` and the test set")
 
+    config = merged(experiment.config, {"segment": {"pause_s": PAUSE_S}})
+
     def spoken(said: Sequence[tuple[str, tuple[str, ...], list[Floats]]]) -> Experiment:
         sounds = [Sound(np.concatenate([_cut(each, rate) for each in pieces]), rate) for _, _, pieces in said]
         return replace(
             experiment,
+            config=config,
             sounds=[mixing.padded(sound, PAD_S, PAD_S) for sound in sounds],
             speakers=[who for who, _, _ in said],
             texts=[("+".join(string),) for _, string, _ in said],
@@ -131,7 +136,7 @@ def long_words(experiment: Experiment) -> Experiment:
 def _strings(vocabulary: Sequence[str], parts: int) -> list[tuple[str, ...]]:
     count = len(vocabulary) ** parts
     drawn = np.random.default_rng(0).choice(count, min(WORDS, count), replace=False)
-    return [tuple(vocabulary[n] for n in np.unravel_index(number, [len(vocabulary)] * parts)) for number in drawn]
+    return [tuple(vocabulary[int(n)] for n in np.unravel_index(number, [len(vocabulary)] * parts)) for number in drawn]
 
 
 def _cut(samples: Floats, rate: int) -> Floats:

@@ -38,7 +38,7 @@ def measure(corpus_dir: Path, test_set: str) -> tuple[float, float]:
 
 def _products_s(block: Block, iterations: int) -> float:
     """The four products of each iteration, on the EM's own arrays and into memory that is ready for them."""
-    weights, envelopes, ratio = block.prior.tones, block.windows.of(block.envelopes), block.observed
+    weights, envelopes, ratio = block.prior.times(1).tones, block.windows.of(block.envelopes), block.observed
     transposed = block.windows.of(np.asfortranarray(block.envelopes)).mT
     kernel, kernel_transposed = block.combs.kernel, block.combs.kernel_transposed
     by_f0, mixture, gains = weights @ envelopes, ratio.copy(), weights.copy()

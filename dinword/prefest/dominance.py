@@ -82,7 +82,7 @@ class Block:
     windows: em.Windows
     combs: Combs
     noises: Floats  # (noise, bin)
-    prior: em.Weights
+    prior: em.Prior
 
 
 def observe(utterance: Utterance, period: Period, settings: Estimation) -> Observation:
@@ -126,8 +126,9 @@ def blocks(observation: Observation, candidates: Candidates, settings: Estimatio
     envelopes += settings.envelope_floor / envelopes.shape[1]
     noises = distribution(np.concatenate([observation.noises, candidates.noises**exponent * widths_hz(rate)]) * gain)
     share = priors.noise_share(filtered, observation.noises * gain) * bool(len(noises))
-    combs = build_combs(rate, settings.f0s_hz, settings.harmonics, settings.width_mel, bool(candidates.smooth.any()))
-    over_f0 = _over_f0(observation, combs, settings)
+    any_smooth = bool(candidates.smooth.any())
+    combs = build_combs(rate, settings.f0s_hz, settings.harmonics, settings.width_mel, any_smooth)
+    over_f0 = _over_f0(observation, settings)
     over_models = _over_models(candidates, envelopes, noises, share, rate, settings.normalisation)
 
     per_frame = len(combs.f0_hz) * candidates.windows.width * (settings.harmonics if settings.adapt_shapes else 1)
@@ -135,7 +136,7 @@ def blocks(observation: Observation, candidates: Candidates, settings: Estimatio
     size = ceil(len(observed) / ceil(len(observed) / size))  # even blocks: a short last one would be slow
     for first in range(0, len(observed), size):
         now, rows = slice(first, first + size), candidates.windows.rows(first, size)
-        smooth = candidates.windows.of(candidates.smooth[rows])
+        smooth = candidates.windows.of(candidates.smooth[rows]) if any_smooth else None
         prior = priors.joint(over_models[now], smooth, over_f0[now], share[now], len(noises))
         yield Block(observed[now], envelopes[rows], candidates.windows, combs, noises, prior)
 
@@ -155,14 +156,10 @@ def _gain(observation: Observation, settings: Estimation) -> Floats:
     return gain * equaliser(observation.frames * gain, rate, settings.equalisation) if settings.equalisation else gain
 
 
-def _over_f0(observation: Observation, combs: Combs, settings: Estimation) -> Floats:
-    """(frame, f0, 2) distributions over the combs: for a model with harmonics, and for a smooth one."""
-    count = settings.f0_candidates  # a smooth comb comes after these
-    expected = priors.near_f0(combs.f0_hz[:count], settings.expected_f0_hz)
-    over_f0 = np.zeros((len(observation.frames), len(combs.f0_hz), 2), np.float32)
-    over_f0[:, :count, 0] = distribution(expected * np.exp(settings.throat_f0_weight * observation.pitch))
-    over_f0[:, count:, 1] = 1
-    return over_f0
+def _over_f0(observation: Observation, settings: Estimation) -> Floats:
+    """(frame, f0) distributions."""
+    expected = priors.near_f0(np.array(settings.f0s_hz), settings.expected_f0_hz)
+    return distribution(expected * np.exp(settings.throat_f0_weight * observation.pitch))
 
 
 def _over_models(

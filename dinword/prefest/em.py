@@ -15,7 +15,7 @@ from dinword.core.arrays import Floats
 from dinword.dsp.frames import TINY
 from dinword.prefest.tones import Combs, shapes
 
-NEGLIGIBLE = 1e-15  # keeps the weight of a losing model clear of denormal numbers, which are slow
+NEGLIGIBLE = 1e-12  # keeps the weight of a losing model clear of denormal numbers, which are slow
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,19 @@ class Weights:
     def dominance(self) -> Floats:
         """Equation 15: (t, m)."""
         return np.ones(self.tones.shape[1], np.float32) @ self.tones  # twice as fast as a sum
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """The w0 of equation 11, as the product of what is expected of F0s and of models, for each kind k of model."""
+
+    over_f0: Floats  # (t, f, k)
+    over_models: Floats  # (t, k, m)
+    noises: Floats  # (t, noise)
+
+    def times(self, factor: float) -> Weights:
+        tones = np.einsum("tfk,tkm->tfm", self.over_f0, factor * self.over_models)
+        return Weights(tones, factor * self.noises)
 
 
 @dataclass(frozen=True)
@@ -70,7 +83,7 @@ class FixedShapes:
         self._envelopes, self._combs = windows.of(envelopes), combs  # (t, m, p)
         self._transposed = windows.of(np.asfortranarray(envelopes)).mT  # (t, p, m)
         self._scale = windows.of((1 / (combs.totals @ envelopes.T)).T).mT  # (t, f, m): equation 9's denominator
-        self._own = self._spare = self._scale[:0]
+        self._own = self._spare = self._by_f0 = self._scale[:0]  # sized by the first weights
 
     def mixed(self, weights: Floats) -> Floats:
         if weights is self._own:
@@ -78,12 +91,13 @@ class FixedShapes:
         else:
             self._own = weights * self._scale
             self._spare = np.empty_like(self._own)
-        by_f0 = self._own @ self._envelopes  # (t, f, p)
-        return by_f0.reshape(len(by_f0), -1) @ self._combs.kernel
+            self._by_f0 = np.empty((*weights.shape[:2], self._envelopes.shape[2]), self._own.dtype)  # (t, f, p)
+        np.matmul(self._own, self._envelopes, out=self._by_f0)
+        return self._by_f0.reshape(len(weights), -1) @ self._combs.kernel
 
     def reweighted(self, ratio: Floats) -> Floats:
-        by_f0 = (ratio @ self._combs.kernel_transposed).reshape(*self._own.shape[:2], -1)  # (t, f, p)
-        self._own *= np.matmul(by_f0, self._transposed, out=self._spare)
+        np.matmul(ratio, self._combs.kernel_transposed, out=self._by_f0.reshape(len(ratio), -1))
+        self._own *= np.matmul(self._by_f0, self._transposed, out=self._spare)
         return self._own
 
 
@@ -114,16 +128,16 @@ class AdaptedShapes:
 
 
 def estimate(
-    observed: Floats, tones: ToneModels, noises: Floats, prior: Weights, beta_weights: float, iterations: int
+    observed: Floats, tones: ToneModels, noises: Floats, prior: Prior, beta_weights: float, iterations: int
 ) -> Weights:
     """The weights that explain the (t, x) `observed`, with (noise, x) noise models. They start at the prior's w0."""
     beta = max(beta_weights, NEGLIGIBLE)
-    tone_pull, noise_pull = beta * prior.tones, beta * prior.noises
-    of_tones, of_noises = prior.tones, prior.noises
+    pull = prior.times(beta)
+    of_tones, of_noises = pull.tones, pull.noises  # as good as w0, since w_ML does not depend on the scale of w
     for _ in range(iterations):
         ratio = observed / (tones.mixed(of_tones) + of_noises @ noises + TINY)  # over equation 6
         of_tones = tones.reweighted(ratio)
-        of_tones += tone_pull  # equation 11, whose division can wait: w_ML does not depend on the scale of w
-        of_noises = of_noises * (ratio @ noises.T) + noise_pull
+        of_tones += pull.tones  # equation 11, whose division can wait for the same reason
+        of_noises = of_noises * (ratio @ noises.T) + pull.noises
     of_tones *= 1 / (1 + beta)
     return Weights(of_tones, of_noises / (1 + beta))

@@ -8,7 +8,7 @@ import numpy as np
 
 from dinword.core.arrays import Bools, Floats, Ints
 from dinword.dsp.frames import TINY
-from dinword.prefest.em import Weights, Windows
+from dinword.prefest.em import Prior, Windows
 from dinword.prefest.observation import distribution
 
 HEARD_NOISE_SHARES = (0.05, 0.95)  # the least and most of a frame that is given to noise, going by its level
@@ -63,8 +63,11 @@ def peakedness(spectra: Floats, windows: Windows, expected: Floats, noise: Float
     return (windows.of(np.square(spectra)) @ (1 / (mixture + TINY))[..., None])[..., 0]
 
 
-def joint(over_models: Floats, smooth: Bools, over_f0: Floats, share: Floats, noises: int) -> Weights:
-    """The product of (frame, model) and (frame, f0, 2) weights, the last for models with harmonics and without."""
-    shares = distribution(over_models) * (1 - share)
-    tones = over_f0 @ np.stack([shares * ~smooth, shares * smooth], axis=1)
-    return Weights(tones, np.repeat(share, noises, axis=1) / max(noises, 1))
+def joint(over_models: Floats, smooth: Bools | None, over_f0: Floats, share: Floats, noises: int) -> Prior:
+    """Of (frame, model) weights and (frame, f0) distributions. Any `smooth` models have a last comb to themselves."""
+    shares, of_noises = (distribution(over_models) * (1 - share))[:, None], share.repeat(noises, 1) / max(noises, 1)
+    if smooth is None:
+        return Prior(over_f0[..., None], shares, of_noises)
+    combs = np.zeros((len(over_f0), over_f0.shape[1] + 1, 2), np.float32)
+    combs[:, :-1, 0], combs[:, -1, 1] = over_f0, 1
+    return Prior(combs, shares * np.stack([~smooth, smooth], axis=1), of_noises)

@@ -233,7 +233,7 @@ def test_dtw_has_pre_emphasis_a_lifter_a_floor_and_slopes():
     from_hiss = system.features(hiss, RATE)
     assert from_hiss[:, 1].mean() < -15  # the spectrum rises: by less than half as much without pre-emphasis
     assert from_hiss[:, 8].std() > 3 * from_hiss[:, 1].std()
-    faint, fainter = (system.features(tones(1000, duration_s=1) + gain * hiss, RATE) for gain in (1e-2, 1e-3))
-    assert abs(faint - fainter).mean() < 0.3
+    with_gap = system.features(np.concatenate([hiss, np.zeros(800, np.float32), hiss]), RATE)
+    assert np.ptp(with_gap[:, 0]) / np.sqrt(24) < np.log(1e4)  # digital silence lies less than 40 dB down
     swelling = system.features(buzz(100, 1) * np.geomspace(0.3, 1, RATE), RATE)
     np.testing.assert_allclose(swelling[5:-5, 16], np.gradient(swelling[:, 0])[5:-5], rtol=0.05)

@@ -145,7 +145,7 @@ def test_the_prior_on_f0_peaks_where_it_is_expected():
     model, settings, utterance = trained("prefest")[1], system.settings.dominance, said("nara")
     observation = dominance.observe(utterance, utterance.periods[0], settings)
     block = next(dominance.blocks(observation, system.candidates(model, "ann", observation, ANY), settings))
-    assert block.combs.f0_hz[block.prior.tones.sum(axis=(0, 2)).argmax()] == pytest.approx(200, rel=0.04)
+    assert block.combs.f0_hz[block.prior.times(1).tones.sum(axis=(0, 2)).argmax()] == pytest.approx(200, rel=0.04)
 
 
 @pytest.mark.parametrize("name", ["prefest_plus", "dhmm_prefest"])
