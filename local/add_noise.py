@@ -1,14 +1,15 @@
 """Mix your own noise into a test set, and write a new set for each signal-to-noise ratio.
 
 The speech level is the active level of ITU-T P.56. Steady noise is measured by its mean power, and a sudden noise by
-its own active level. Any throat channel is kept, free of the noise.
+its own active level. Any throat channel is kept, free of the noise. With --room the speech is first heard in a
+room, and with --colleague someone talks across it.
 """
 
 import argparse
 import math
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -27,6 +28,8 @@ from local import mixing, recipes
 
 SHIFTS_S = (-0.36, 0.0, 0.36)  # a sudden noise falls before the word's centre, on it, or after it
 HIGHEST_SNR_DB = 100
+DIRECT_DB, ACROSS_THE_ROOM_DB = 12.0, -3.0  # of the direct sound over the echoes: for a headset; for a colleague
+COLLEAGUE_DB = -12.0
 
 Noise = Callable[[int], Floats]  # its samples at a given rate
 
@@ -39,14 +42,31 @@ class Mixer:
     sudden: bool
     pad_s: tuple[float, float]
     seed: int
+    rooms: Sequence[Noise] = ()
+    direct_db: float = DIRECT_DB
+    colleagues: Sequence[Noise] = ()
+    colleague_db: float = COLLEAGUE_DB
 
     def mixed(self, name: str, sound: Sound, snr_db: float) -> Sound:
         rng = np.random.default_rng(zlib.crc32(f"{self.seed} {name}".encode()))
         sound = mixing.padded(sound, *rng.uniform(*self.pad_s, size=2))
-        noise = self.noises[int(rng.integers(len(self.noises)))](sound.rate)
+        noise = _drawn(self.noises, sound.rate, rng)
+        room = _drawn(self.rooms, sound.rate, rng) if self.rooms else None
+        if room is not None:
+            sound = replace(sound, air=mixing.in_room(sound.air, room, sound.rate, self.direct_db))
         if self.sudden:
-            return mixing.with_sudden(sound, noise, snr_db, rng.choice(SHIFTS_S))
-        return mixing.with_steady(sound, noise, snr_db, rng)
+            noisy = mixing.with_sudden(sound, noise, snr_db, rng.choice(SHIFTS_S))
+        else:
+            noisy = mixing.with_steady(sound, noise, snr_db, rng)
+        if not self.colleagues:
+            return noisy
+        talk = _drawn(self.colleagues, sound.rate, rng)
+        talk = talk if room is None else mixing.in_room(talk, room, sound.rate, ACROSS_THE_ROOM_DB)
+        return replace(noisy, air=noisy.air + mixing.talk(sound.air, talk, sound.rate, -self.colleague_db, rng))
+
+
+def _drawn(choices: Sequence[Noise], rate: int, rng: np.random.Generator) -> Floats:
+    return choices[int(rng.integers(len(choices)))](rate)
 
 
 def write_noisy_sets(source: Path, mixer: Mixer, sets: dict[Path, float]) -> None:
@@ -109,13 +129,25 @@ def main(arguments: Sequence[str] | None = None) -> None:
         metavar=("LEAST", "MOST"),
         help="seconds added before and after each utterance (default: 0.3 0.7)",
     )
+    parser.add_argument("--room", type=Path, nargs="+", help="impulse responses, or folders of them; each draws one")
+    parser.add_argument(
+        "--direct", type=float, default=DIRECT_DB, metavar="DB", help="over the echoes (default: 12, a headset)"
+    )
+    parser.add_argument("--colleague", type=Path, nargs="+", help="recordings of talk, or folders of them")
+    parser.add_argument(
+        "--colleague-level", type=float, default=COLLEAGUE_DB, metavar="DB", help="against the speech (default: -12)"
+    )
     parser.add_argument("--seed", type=int, default=0, help="default: 0")
     options = parser.parse_args(arguments)
-    if not all(abs(snr_db) <= HIGHEST_SNR_DB for snr_db in options.snr):
-        parser.error(f"--snr takes values from -{HIGHEST_SNR_DB} to {HIGHEST_SNR_DB}")
+    if not all(abs(snr_db) <= HIGHEST_SNR_DB for snr_db in (*options.snr, options.direct, options.colleague_level)):
+        parser.error(
+            f"each of --direct, --colleague-level and --snr takes values from -{HIGHEST_SNR_DB} to {HIGHEST_SNR_DB}"
+        )
     if not 0 <= options.pad[0] <= options.pad[1] < math.inf:
         parser.error("--pad takes two times from 0 up, the lesser first")
-    mixer = Mixer(open_noises(options.noise), options.sudden, tuple(options.pad), options.seed)
+    rooms, talk = (open_noises(paths) if paths else () for paths in (options.room, options.colleague))
+    company = rooms, options.direct, talk, options.colleague_level
+    mixer = Mixer(open_noises(options.noise), options.sudden, tuple(options.pad), options.seed, *company)
     write_noisy_sets(options.set, mixer, {Path(f"{options.out}{snr_db:g}"): snr_db for snr_db in options.snr})
 
 

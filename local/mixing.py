@@ -10,6 +10,7 @@ from dinword.core.speech import Sound
 from dinword.dsp.levels import active_power
 
 PEAK = 0.9
+DIRECT_S, LONGEST_ECHO_S = 0.003, 2  # after the peak of an impulse response
 
 
 def padded(sound: Sound, before_s: float, after_s: float) -> Sound:
@@ -21,9 +22,13 @@ def padded(sound: Sound, before_s: float, after_s: float) -> Sound:
 
 def steady(speech: Floats, noise: Floats, rate: int, snr_db: float, rng: np.random.Generator) -> Floats:
     """A random stretch of `noise`, as long as `speech` and `snr_db` below it. A short noise repeats."""
-    start = rng.integers(max(len(noise) - len(speech), 0) + 1)
-    stretch = noise.take(start + np.arange(len(speech)), mode="wrap") - noise.mean()
+    stretch = _stretch(noise, len(speech), rng)
     return _scaled(stretch, float(np.square(stretch).mean()), active_power(speech, rate), snr_db)
+
+
+def talk(speech: Floats, other: Floats, rate: int, snr_db: float, rng: np.random.Generator) -> Floats:
+    """The same for other speech, which is measured by its active level."""
+    return _scaled(_stretch(other, len(speech), rng), active_power(other, rate), active_power(speech, rate), snr_db)
 
 
 def sudden(speech: Floats, event: Floats, rate: int, snr_db: float, shift_s: float = 0.0) -> Floats:
@@ -36,6 +41,17 @@ def sudden(speech: Floats, event: Floats, rate: int, snr_db: float, shift_s: flo
     placed = np.interp(np.arange(len(speech)) - start, np.arange(len(event)), event, left=0, right=0)
     # The silence after an event lets P.56's hangover run out, as it will in the mixture.
     return _scaled(placed, active_power(np.pad(event, (0, rate)), rate), active_power(speech, rate), snr_db)
+
+
+def in_room(samples: Floats, response: Floats, rate: int, direct_db: float) -> Floats:
+    """With the echoes of a room's impulse `response`, `direct_db` below the direct sound."""
+    from scipy.signal import fftconvolve  # late: the demo needs no room
+
+    echoes = response[np.abs(response).argmax() :][: LONGEST_ECHO_S * rate].astype(np.float32)
+    echoes[: round(DIRECT_S * rate)] = 0
+    echoes *= 10 ** (-direct_db / 20) / (np.linalg.norm(echoes) or 1)
+    echoes[0] = 1
+    return fftconvolve(samples, echoes[: len(samples)])[: len(samples)]
 
 
 def with_steady(sound: Sound, noise: Floats, snr_db: float, rng: np.random.Generator) -> Sound:
@@ -54,6 +70,11 @@ def write_sound(path: Path, sound: Sound) -> None:
     peaks = np.abs(channels).max(axis=0, initial=0)
     path.parent.mkdir(parents=True, exist_ok=True)
     soundfile.write(path, channels * (PEAK / np.where(peaks > 0, peaks, 1)), sound.rate, "PCM_16")
+
+
+def _stretch(noise: Floats, length: int, rng: np.random.Generator) -> Floats:
+    start = rng.integers(max(len(noise) - length, 0) + 1)
+    return noise.take(start + np.arange(length), mode="wrap") - noise.mean()
 
 
 def _pad(samples: Floats, widths: tuple[int, int]) -> Floats:

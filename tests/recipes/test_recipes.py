@@ -104,6 +104,27 @@ def test_noise_is_added_at_each_snr_and_the_throat_is_kept(corpus, sudden):
             assert np.corrcoef(clean[:, 1], mixed[:, 1])[0, 1] > 0.9999
 
 
+def test_a_room_and_a_colleague_are_added_at_their_levels(corpus, tmp_path):
+    response, lag = np.zeros(RATE), RATE // 10
+    response[[50, 50 + lag]] = 0.9, 0.1
+    soundfile.write(tmp_path / "room.wav", response, RATE)
+    soundfile.write(tmp_path / "talk.wav", np.sin(2 * np.pi * 7000 * np.arange(RATE) / RATE) / 2, RATE)
+    common = [str(corpus / "clean"), str(corpus.parent / "fan.flac"), "--snr", "90", "--pad", "0", "0"]
+    add_noise.main(
+        [*common[:2], str(corpus / "hall"), *common[2:], "--room", str(tmp_path / "room.wav"), "--direct", "6"]
+    )
+    add_noise.main([*common[:2], str(corpus / "chat"), *common[2:], "--colleague", str(tmp_path / "talk.wav")])
+    name, path = next(iter(table(corpus / "clean/wav.scp").items()))
+    clean = soundfile.read(path)[0][:, 0]
+    hall, chat = (
+        soundfile.read(corpus / s / table(corpus / s / "wav.scp")[name])[0][:, 0] for s in ("hall90", "chat90")
+    )
+    direct, echo = np.linalg.lstsq(np.column_stack([clean, np.pad(clean, (lag, 0))[:-lag]]), hall)[0]
+    assert echo / direct == pytest.approx(0.5, abs=0.02)
+    speech = clean * np.polyfit(clean, chat, 1)[0]
+    assert decibels(np.var(chat - speech) / active_power(speech, RATE)) == pytest.approx(-12, abs=0.7)
+
+
 def test_the_seed_decides_the_mixture(corpus):
     for name, seed in (("a", "1"), ("b", "1"), ("c", "2")):
         add_noise.main([str(corpus / "clean"), str(corpus.parent), str(corpus / name), "--snr", "0", "--seed", seed])
