@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import jinja2
 
 from dinword.chain.validate_config import ReportSettings
-from dinword.report import matrices, thresholds
+from dinword.report import false_words, matrices, thresholds
 from dinword.report.exhibits import Exhibit, exhibits
 from dinword.report.mistakes import worst_mistakes
 from dinword.report.noise import NoiseCharts, noise_charts
@@ -28,6 +28,7 @@ class Section:
     commonest_errors: dict[str, list[tuple[tuple[str, str], int]]]
     speakers: list[str]
     tradeoffs: list[thresholds.Tradeoff]
+    operating_points: list[false_words.OperatingPoints]
     dominance: dict[Outcome, matrices.Matrix]
     exhibits: list[Exhibit]
 
@@ -45,6 +46,7 @@ def page_html(corpora: Sequence[Standings], notes: Sequence[str], settings: Repo
     environment.globals |= {
         "all_systems": list(dict.fromkeys(system for each in corpora for system in each.corpus.systems)),
         "thresholds": thresholds.TABULATED,
+        "operating_thresholds": false_words.THRESHOLDS,
         "most_messages": MOST_MESSAGES,
         "non_words": (matrices.NO_WORD, matrices.OTHER_WORDS),
     }
@@ -66,6 +68,7 @@ def _section(standings: Standings, shown: Sequence[Exhibit]) -> Section:
         {system: matrices.commonest_errors(each) for system, each in trials.items()},
         _hardest_speakers(standings),
         thresholds.tradeoffs(standings),
+        false_words.operating_points(standings),
         {outcome: matrix for outcome, matrix in dominance.items() if matrix},
         [exhibit for data in corpus.sets for exhibit in shown if exhibit.mistake.outcome.data is data],
     )

@@ -2,9 +2,9 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterator, Sequence
 
+from dinword.api.results import FORMULA
 from dinword.report.outcomes import DataSet
 from dinword.report.ranking import Ranking, Score, Standings, speed
 
@@ -13,8 +13,7 @@ COLUMNS = (
     *("accuracy", "accuracy_low", "accuracy_high", "p_against_best", "margin", "times_real_time", "corpus_warnings"),
 )
 BYTE_ORDER_MARK = "\ufeff"  # without it, Excel reads a legacy code page
-# Where a formula could begin: at a cell's start, or after what a spreadsheet in another locale splits cells at.
-_FORMULA = re.compile(r"""(^|[;,\t\r\n])(?=[\s"]*[-=+@－＝＋＠])""")
+
 
 Row = dict[str, str | float | None]
 
@@ -66,5 +65,5 @@ def _figures(score: Score) -> Row:
 
 def _cell(value: str | float | None) -> str | float | None:
     if isinstance(value, str):
-        return _FORMULA.sub(r"\1'", value)
+        return FORMULA.sub(r"\1'", value)
     return round(value, 4) if isinstance(value, float) else value

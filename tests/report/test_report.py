@@ -26,6 +26,7 @@ from dinword.dsp.mel import hz_to_mel
 from dinword.pipeline.layout import Decode
 from dinword.pipeline.shards import Segmented, segments_text
 from dinword.report import exhibits, matrices, media
+from dinword.report.false_words import operating_points
 from dinword.report.gathering import gather, snr_in_name
 from dinword.report.mistakes import worst_mistakes
 from dinword.report.noise import noise_charts
@@ -228,6 +229,17 @@ def test_a_threshold_accepts_the_words_that_reach_it():
     wrong, false = (dict(zip(TABULATED, each.table["dtw"], strict=True)) for each in tradeoffs(ranked()[0]))
     assert (wrong[0.7][:2], wrong[0.9][:2], false[0.5][:2]) == ((50, 100), (0, 50), (50, 100))
     assert "strangers: 'grammar: word' forces" in summary_text(ranked(), [])
+
+
+def test_each_threshold_has_its_false_words_an_hour_and_its_missed_words():
+    write_set("shift", ["a b", "a b"], config={"threshold": 0.3})
+    write_set("talk", [""])  # of 100 s
+    write_decode("dtw", "shift", [scored(0.95, a=1) + scored(0.45, b=1), scored(0.65, a=1) + scored(0.99, c=1)])
+    write_decode("dtw", "talk", [scored(0.55, a=1) + scored(0.75, a=1)])
+    [found] = operating_points(ranked()[0])
+    assert found.false_an_hour == {"talk": [None] * 4 + [72, 36, 36, 0, 0, 0, 0]}
+    assert found.missed_percent == {"shift": [None, None, 25, 25, 50, 50, 75, 75, 75, 75, 100]}
+    assert "talk: false words an hour – – – – 72.0 36.0" in Parsed(page(errors_per_set=0).replace("<td>", " <td>")).text
 
 
 def test_the_worst_errors_are_the_surest_of_different_confusions():
