@@ -7,9 +7,18 @@ import numpy as np
 
 from dinword.core import limits
 from dinword.core.errors import DinwordError, warn
-from dinword.core.speech import Sound
+from dinword.core.speech import Period, Sound
+from dinword.dsp.frames import HOP_S
+from dinword.enrolment.noisy import word_in_noise
 from dinword.segmentation.activity import NO_CUES, TRIMMED_FRAMES, Cues, whole_air_cues
-from dinword.segmentation.endpoints import SURE_VOICE, Endpointer, SegmentSettings, WeightedPeriod, expecting_speech
+from dinword.segmentation.endpoints import (
+    LEAST_VOICE,
+    SURE_VOICE,
+    Endpointer,
+    SegmentSettings,
+    WeightedPeriod,
+    expecting_speech,
+)
 
 OTHER_PAUSES_S = (0.5, 0.8, 0.2)  # tried after the configured one: people pause as they please
 INNER_PAUSE_S = 0.5  # a take of one word may be a phrase, with a pause this long inside it
@@ -26,7 +35,10 @@ Span = tuple[int, int]  # in samples
 
 def find_spans(sound: Sound, words: int, settings: SegmentSettings, origin: str) -> list[Span]:
     """A span for each of so many words; or, if no pauses part them, one span for them all."""
-    cues = _speech_cues(sound)
+    cues = whole_air_cues(sound)
+    if words == 1 and (period := word_in_noise(sound)) and _may_be_a_word(period, cues):
+        return [_span(period, sound)]
+    cues = _speech_cues(cues)
 
     def heard(pause_s: float) -> list[WeightedPeriod]:
         endpointer = Endpointer(
@@ -41,13 +53,13 @@ def find_spans(sound: Sound, words: int, settings: SegmentSettings, origin: str)
     if not found:
         raise DinwordError("no speech was found in this take")
     if words == 1:
-        return [_span(_only_word(found, origin), sound)]
+        return [_span(_only_word(found, origin).period, sound)]
     for parted in (found, *map(heard, OTHER_PAUSES_S)):
         if len(parted) == words and all(one.period.end_s < later.period.start_s for one, later in pairwise(parted)):
-            return [_span(one, sound) for one in parted]
+            return [_span(one.period, sound) for one in parted]
     if len(found) > words:
         raise DinwordError(f"its pauses part {len(found)} stretches of speech, but its text has {words} words")
-    start, end = _span(found[0], sound)[0], _span(found[-1], sound)[1]
+    start, end = _span(found[0].period, sound)[0], _span(found[-1].period, sound)[1]
     if end - start < words * SHORTEST_WORD_S * sound.rate:
         raise DinwordError(
             f"its {(end - start) / sound.rate:.2f} s of speech cannot hold the {words} words of its text"
@@ -60,9 +72,13 @@ def find_spans(sound: Sound, words: int, settings: SegmentSettings, origin: str)
     return [(start, end)]
 
 
-def _speech_cues(sound: Sound) -> Cues:
+def _may_be_a_word(period: Period, cues: Cues) -> bool:
+    voice = cues.voice[round(period.start_s / HOP_S) : round(period.end_s / HOP_S)]
+    return period.end_s - period.start_s <= limits.WORD_S and (voice > LEAST_VOICE).sum() * HOP_S >= SHORTEST_VOICE_S
+
+
+def _speech_cues(cues: Cues) -> Cues:
     """Speech rises and falls, as a hum or a hubbub does not. Where it clearly does, even a creaky voice counts."""
-    cues = whole_air_cues(sound)
     trimmed = len(cues.level_db) <= TRIMMED_FRAMES
     contrast_db = np.ptp(cues.level_db) if len(cues.level_db) else 0
     if contrast_db < (TRIMMED_CONTRAST_DB if trimmed else LEAST_CONTRAST_DB):
@@ -87,5 +103,5 @@ def _only_word(found: list[WeightedPeriod], origin: str) -> WeightedPeriod:
     return best
 
 
-def _span(found: WeightedPeriod, sound: Sound) -> Span:
-    return round(found.period.start_s * sound.rate), min(round(found.period.end_s * sound.rate), sound.length)
+def _span(period: Period, sound: Sound) -> Span:
+    return round(period.start_s * sound.rate), min(round(period.end_s * sound.rate), sound.length)

@@ -158,3 +158,13 @@ def test_real_trimmed_takes_are_accepted_and_keep_their_energy(real_audio):
         [take] = cut(samples, "digit")
         kept = np.sum(take.speech**2) / np.ptp(take.speech) ** 2 / (np.sum(samples**2) / np.ptp(samples) ** 2)
         assert kept > 0.99, path.name
+
+
+@pytest.mark.parametrize("whine_hz", [140, 430])
+def test_a_word_beside_a_whining_machine_is_found(whine_hz):
+    word, time_s = spoken("osaka"), np.arange(3 * RATE) / RATE
+    machine = sum(np.sin(2 * np.pi * k * whine_hz * (time_s + 0.01 * np.sin(3 * time_s))) for k in range(1, 8))
+    samples = machine / machine.std() * word.std() / 3 + 0.1 * synthesis.noise("fan", 3, RATE)
+    samples[RATE : RATE + len(word)] += word
+    [take] = cut(samples, "osaka")
+    assert len(take.speech) / RATE == pytest.approx(len(word) / RATE, abs=0.15)
