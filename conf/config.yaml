@@ -38,7 +38,18 @@ segment:  # stage 1: speech periods. The enrolment is cut by the same settings
 # A change under `bank` reruns stage 3 and after, under `dominance` stage 4, and under `decode` stage 5. A block with
 # `like: OTHER` is a variant: it inherits whatever it does not change.
 recognisers:
-  adaptive:  # the default: templates combined with the noise found in the recording itself
+  hybrid:  # the default of `dinword enrol`: `adaptive` joined with a pretrained encoder
+    bank:
+      encoder: ""  # a folder with model.safetensors of openai/whisper-tiny. Empty: the hub's, downloaded once
+      templates_per_word: 12  # as for adaptive
+    decode:
+      gains_db: [-6, 0]  # these four as for adaptive
+      noise_classes: 2
+      shortlist: 4
+      look_ahead_s: 0.26
+      encoder_shortlist: 3  # words that the encoder adds to the shortlist
+
+  adaptive:  # needs no model: templates combined with the noise found in the recording itself
     bank:
       templates_per_word: 12  # more takes than this are averaged in groups. The average of all is added to them
     decode:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
+from dinword.adaptive.mismatch import FITTED
 from dinword.chain import steps
 from dinword.config.loading import defaults, merged
 from dinword.core.takes import Enrolment
@@ -29,10 +30,11 @@ VARIANTS = (
     Variant("the second gain", {"gains_db": [-3]}, {}),
     Variant("the second noise class", {"noise_classes": 1}, {}),
     Variant("bursts", {}, {"costs.BURST_COST": 100.0, "mismatch.BURST_SHARE": 0.0}),
-    Variant("slopes", {}, {"costs.SLOPE_WEIGHT": 0.0, "mismatch.SLOPE_SHARE": 0.0}),
+    Variant("vowels, which are no bursts", {}, {"observation.HARMONICITY_RANGE": (2, 3)}),
+    Variant("slopes", {}, {"costs.SLOPE_WEIGHT": 0.0, "rescoring.FITTED": FITTED._replace(slope_share=0)}),
     Variant("a variance for each cell", {}, {"mismatch._variance": lambda *_: 1.5}),
-    Variant("the charge for missing energy", {}, {"mismatch.MISSING_CHARGE": 0.0}),
-    Variant("the credit for audible speech", {}, {"mismatch.SPEECH_CREDIT": 0.0}),
+    Variant("the charge for missing energy", {}, {"rescoring.FITTED": FITTED._replace(missing_charge=0)}),
+    Variant("the credit for audible speech", {}, {"rescoring.FITTED": FITTED._replace(speech_credit=0)}),
     Variant("fitting the channel", {}, {"adaptation.CHANNEL_PRECISIONS": (NEVER,) * 4}),
     Variant("fitting the noise", {}, {"adaptation.NOISE_PRECISION": NEVER}),
     Variant("loose ends", {}, {"templates.EDGE_COST": 100.0}),

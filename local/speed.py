@@ -117,7 +117,7 @@ def against_pocketsphinx(bench: Bench) -> Iterator[Row]:
         words = steps.decode(system, model, test.utterances, test.task)
         cpu_s, accuracy = time.process_time() - started, scoring.accuracy(test.texts, words)
         yield f"`{name}`", f"{cpu_s:.2f} s of CPU, {accuracy:.1f} % right", f"{peer_s / cpu_s:.1f}× faster"
-    recogniser, entries = dinword.enrol(bench.corpus / "train"), bench.entries()
+    recogniser, entries = dinword.enrol(bench.corpus / "train", system="adaptive"), bench.entries()
     started = time.process_time()
     for entry in entries:
         recogniser.recognise(str(entry.recording.air), speaker=entry.speaker, grammar=test.task.grammar)
@@ -131,7 +131,9 @@ def vocabulary_size(_: Bench) -> Iterator[Row]:
     tests = [mixing.with_steady(synthesis.recording([w], take=1)[0], noise, 0, rng) for w in words[:20] * 5]
     cpu_s = {}
     for size in (20, 200):
-        recogniser = dinword.enrol({word: synthesis.say(word).air for word in words[:size]}, rate=synthesis.RATE)
+        recogniser = dinword.enrol(
+            {word: synthesis.say(word).air for word in words[:size]}, rate=synthesis.RATE, system="adaptive"
+        )
         started = time.process_time()
         for sound in tests:
             recogniser.recognise(sound.air, rate=sound.rate, grammar="word")
@@ -179,7 +181,9 @@ def demo(bench: Bench) -> Iterator[Row]:
     (bench.scratch / "demo").mkdir()
     yield "the demo", f"{cost_of(['-m', 'dinword', 'run'], bench.scratch / 'demo').wall_s:.1f} s", ""
     data = bench.scratch / "demo/exp/demo/data"
-    enrolling = cost_of(["-m", "dinword", "enrol", data / "train", "-o", "demo.h5"], bench.scratch)
+    enrolling = cost_of(
+        ["-m", "dinword", "enrol", data / "train", "-o", "demo.h5", "--system", "adaptive"], bench.scratch
+    )
     yield "`dinword enrol` of the demo's 24 takes", f"{enrolling.wall_s:.2f} s", ""
     word = min((data / "factory0/wav").iterdir())
     recognising = cost_of(["-m", "dinword", "recognise", "demo.h5", word], bench.scratch)

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from dinword.encoder.checkpoint import EncoderUnavailable, find_checkpoint
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
@@ -22,3 +24,12 @@ def real_audio():
     if not folder.is_dir():
         pytest.skip("real audio is absent: set DINWORD_AUDIO to its folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def checkpoint():
+    """The file of Whisper-tiny's weights, from the hub or its cache."""
+    try:
+        return find_checkpoint(None)
+    except EncoderUnavailable as error:
+        pytest.skip(f"the model hub cannot be reached: {error}")

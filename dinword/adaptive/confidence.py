@@ -1,98 +1,103 @@
-"""Whether a match is a word of the vocabulary at all: a logistic function of measures that no level affects.
+"""Whether a match is a word of the vocabulary at all, from measures that no level affects.
 
-The weights were fitted on right words against wrong ones, words outside the vocabulary and noise alone, in English
-and Arabic, with from one to twenty words enrolled. They belong to the costs: a change in those needs a new fit.
+The weights belong to the costs: a change in those needs a new fit.
 """
 
-from enum import IntEnum
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
-from dinword.adaptive.first_pass import Candidate
+from dinword.adaptive.calibration import Calibration
+from dinword.adaptive.first_pass import Candidate, Span
 from dinword.adaptive.rescoring import Rescoring
 from dinword.adaptive.spectra import slopes
 from dinword.core.arrays import Floats
 from dinword.dsp.cepstra import cepstra
+from dinword.dsp.frames import smoothed
+from dinword.store.fitted import read_fitted
+
+CALIBRATION = Calibration.of(read_fitted(__file__))  # by local.fit_confidence
 
 CEPSTRA = 24
-CLEAR_LEAD = 30.0  # in nats; a greater one says no more
+CLEAR_LEAD = 20.0  # in nats; a greater one says no more
+STRETCH_REACH_FRAMES = 12  # a word's worst stretch is about a syllable long
+FLANK_FRAMES = 4, 24  # from a word's ends: after the first a word's own edge is over, and a stream has not heard more
+EARLIER_FRAMES = 120
+LONG = 4.2, 1.2  # in the logarithm of frames: a phrase begins at 0.7 s, and over 2.2 s says no more
+
+Evidence = dict[str, float]
 
 
-class Source(IntEnum):
-    """What a word's templates were made from. The best of several is nearer to anything, and a stranger's further."""
-
-    ONE_TAKE = 0
-    SEVERAL_TAKES = 1
-    OTHER_SPEAKERS = 2
-
-
-class Evidence(NamedTuple):
-    advantage: float  # of the word over noise alone, by the careful cost
-    advantage_per_frame: float  # the same by the cheap cost, which any loud sound earns
-    audibility: float  # the log of the speech's mean share in the predicted cells
-    error: float  # of the prediction, where it is speech
-    likeness: float  # of the heard and predicted spectra, much of which any two words share
-    likeness_of_change: float
-    warping: float
-    gap: float  # to a free path through all enrolled frames
-    gap_in_noise: float  # noise narrows the gap, so what is left of it counts for more
-    ahead: float  # of the median template, which means little unless there are many words
-    lead: float  # over the next word
-    throat: float  # a throat signal rules out noise, though not other words; its weight was chosen, not fitted
-
-
-WEIGHTS = np.array(  # (evidence, source)
-    [
-        [1.32, 1.85, 2.13],  # advantage
-        [-0.61, -0.62, -0.57],  # advantage_per_frame
-        [-0.13, 1.38, 0.71],  # audibility
-        [-2.18, -2.83, -0.93],  # error
-        [-2.86, -3.82, -1.07],  # likeness
-        [4.84, 8.75, 8.75],  # likeness_of_change
-        [-3.77, -6.68, -2.89],  # warping
-        [-0.31, -1.24, 1.04],  # gap
-        [-1.43, -1.45, -1.12],  # gap_in_noise
-        [1.27, 0.35, 1.23],  # ahead
-        [0.82, 0.50, 0.82],  # lead
-        [3.30, 3.30, 3.30],  # throat
-        [-1.11, 0.90, -7.61],  # constant
-    ]
-)
-
-
-def confidence(evidence: Evidence, source: Source) -> float:
-    """From 0 to 1."""
-    log_odds = np.dot([*evidence, 1], WEIGHTS[:, source])
-    return float(np.exp(-np.logaddexp(0, -log_odds)))
-
-
-def evidence_for(
-    rescoring: Rescoring, index: int, candidate: Candidate, lead: float, words: int, *, throat: bool
-) -> Evidence:
-    """Of the rescoring's candidate `index`, whose word leads the next of so many `words` by `lead` nats."""
-    path, noise = rescoring.paths[index], rescoring.fit.noise[index]
-    frames, count = slice(path.start, path.stop), len(path.states)
-    heard, speech = rescoring.heard[frames], rescoring.speech[index, frames]
+def match_evidence(rescoring: Rescoring, index: int, candidate: Candidate) -> Evidence:
+    """How well the candidate `index` of a rescoring fits."""
+    path, prediction = rescoring.paths[index], rescoring.prediction
+    frames, count, noise = slice(path.start, path.stop), len(path.states), prediction.noise[index]
+    heard, speech = prediction.heard[frames], prediction.speech[index, frames]
     predicted, share = np.log(speech + noise), speech / (speech + noise) + 1e-4
     both = cepstra(np.stack([heard, predicted]), CEPSTRA) * np.sqrt(np.arange(CEPSTRA))  # (2, frame, cepstrum)
-    audibility = np.log(share.mean())
-    return Evidence(
-        advantage=np.arcsinh(rescoring.advantages[index, frames].sum() / 5),
-        advantage_per_frame=-path.cost / count,
-        audibility=audibility,
-        error=np.log((share * np.square(heard - predicted)).sum() / share.sum() + 0.01),
-        likeness=_correlation(*(both[..., 2:] * share.mean(axis=1, keepdims=True))),
-        likeness_of_change=_correlation(*slopes(both, 2)),
-        warping=rescoring.warps[index].sum() / count,
-        gap=candidate.gap,
-        gap_in_noise=-audibility * candidate.gap,
-        ahead=candidate.ahead * max(1 - 2 / words, 0),
-        lead=np.log1p(np.clip(lead, 0, CLEAR_LEAD)),
-        throat=throat,
+    audibility, shapes, changes = (
+        np.log(share.mean()),
+        both[..., 2:] * share.mean(axis=1, keepdims=True),
+        slopes(both, 2),
     )
+    likeness, likeness_of_change = _correlation(*shapes), _correlation(*changes)
+    errors = (share * np.square(heard - predicted)).mean(axis=1)
+    return {
+        "advantage": np.arcsinh(rescoring.advantages[index, frames].sum() / 5),  # over noise alone, by the careful cost
+        "audibility": audibility,  # the log of the speech's mean share in the predicted cells
+        "error": np.log(errors.mean() / share.mean() + 0.01),  # of the prediction, where it is speech
+        "likeness": likeness,  # of the heard and predicted spectra, much of which any two words share
+        "likeness_of_change": likeness_of_change,
+        "worst_likeness": _worst_correlation(*shapes) - likeness,
+        "worst_likeness_of_change": _worst_correlation(*changes) - likeness_of_change,
+        "warping": prediction.warps[index, :2].sum() / count,
+        "missed_ends": np.log1p(prediction.warps[index, 2]),
+        "length": np.log(count),
+        "long": np.clip(np.log(count) - LONG[0], 0, LONG[1]),  # a phrase can be wrong in one word, and right on average
+        "gap": np.arcsinh(candidate.gap),  # to a free path through all enrolled frames
+        "ahead": np.arcsinh(candidate.ahead),  # of the median template
+    }
+
+
+def rivalry_evidence(lead: float, words: int, *, several_takes: bool, borrowed: bool) -> Evidence:
+    """Of a word that leads the next of so many `words` by `lead` nats.
+
+    The best of several takes is nearer to anything, and another speaker's is further.
+    """
+    return {
+        "lead": np.log1p(np.clip(lead, 0, CLEAR_LEAD)),
+        "few": min(2 / words, 1),  # to beat few rivals means little
+        "many": max(1 - 2 / words, 0),
+        "several_takes": several_takes,
+        "borrowed": borrowed,
+    }
+
+
+def flank_evidence(activity: Floats, start: int, stop: int, neighbours: Sequence[Span]) -> Evidence:
+    """How much sounds beside a word, by a (frame,) `activity` from 0 to 1: a call stands alone, and talk runs on.
+
+    What `neighbours` account for, as in a string of digits, counts apart.
+    """
+    frame, (near, far) = np.arange(len(activity)), FLANK_FRAMES
+    unexplained = activity.copy()
+    for other in neighbours:
+        unexplained[(frame >= other.start) & (frame < other.stop)] = 0
+    before, after = slice(max(start - far, 0), max(start - near, 0)), slice(stop + near, stop + far)
+    return {
+        "before": unexplained[before].sum() / (far - near),
+        "after": unexplained[after].sum() / (far - near),
+        "anything_after": activity[after].sum() / (far - near),
+        "earlier": unexplained[max(start - EARLIER_FRAMES, 0) : before.stop].sum() / EARLIER_FRAMES,
+    }
 
 
 def _correlation(a: Floats, b: Floats) -> float:
     """On Fisher's scale."""
     return float(np.arctanh(0.99 * np.vdot(a, b) / np.sqrt(np.vdot(a, a) * np.vdot(b, b) + 1e-6)))
+
+
+def _worst_correlation(a: Floats, b: Floats) -> float:
+    """Of any stretch of (frame, feature) `a` and `b`. One in which little happens leans towards the whole."""
+    products = np.column_stack([np.einsum("td,td->t", *pair) for pair in ((a, b), (a, a), (b, b))])
+    ab, aa, bb = (smoothed(products, STRETCH_REACH_FRAMES) + 0.2 * products.mean(axis=0)).T
+    return float(np.arctanh(0.99 * (ab / np.sqrt(aa * bb + 1e-9)).min()))

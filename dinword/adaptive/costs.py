@@ -7,29 +7,33 @@ import numpy as np
 from dinword.core.arrays import Floats, Ints
 from dinword.dsp.cepstra import cosine_basis
 
-CEPSTRA = 22
+CEPSTRA = 18  # more would hold the harmonics of a raised voice
 LEVEL_WEIGHT = 0.45  # of c0, which is low so that a wrong gain costs little
 LIFTER = 4.0
 SLOPE_WEIGHT = 0.7
 BURST_COST = 11.0  # of a frame that neither the word nor the usual noise explains
+VOWEL_BURST_COST = 20.0  # more for a vowel: a raised voice fits its template badly, and would pass for a burst
 MISSING_WEIGHT = 4.0
 
 
-def frame_costs(heard: Floats, speech: Floats, noise: Floats, neighbours: tuple[Ints, Ints], reach: int) -> Floats:
+def frame_costs(
+    heard: Floats, speech: Floats, noise: Floats, neighbours: tuple[Ints, Ints], reach: int, vowel: Floats
+) -> Floats:
     """(frame, state): the cost of each state less that of the noise alone, each with its best class of noise.
 
     `heard` is (frame, band), `speech` (state, band) and `noise` (class, band), all in power. Slopes are taken over
-    `reach` frames each side, and between each state's `neighbours`.
+    `reach` frames each side, and between each state's `neighbours`. `vowel` is (frame,), from 0 to 1.
     """
     frame, itself = np.arange(len(heard)), np.zeros(1, int)
     observed = _features(heard, (np.maximum(frame - reach, 0), np.minimum(frame + reach, len(heard) - 1)))
     as_speech = _nearest(observed, _features(speech + noise[:, None], neighbours))
     as_noise = _nearest(observed, _features(noise[:, None], (itself, itself)))
     # A burst explains any excess, but not speech that ought to show and does not.
-    odd = np.flatnonzero(np.maximum(as_noise[:, 0], as_speech.min(axis=1)) > BURST_COST)
+    as_burst = (BURST_COST + VOWEL_BURST_COST * vowel)[:, None]
+    odd = np.flatnonzero(np.maximum(as_noise[:, 0], as_speech.min(axis=1)) > as_burst[:, 0])
     missing = (1 / (heard[odd] * heard.shape[1])) @ speech.T
-    as_speech[odd] = np.minimum(as_speech[odd], BURST_COST + MISSING_WEIGHT * np.log1p(missing))
-    as_speech -= np.minimum(as_noise, BURST_COST)
+    as_speech[odd] = np.minimum(as_speech[odd], as_burst[odd] + MISSING_WEIGHT * np.log1p(missing))
+    as_speech -= np.minimum(as_noise, as_burst)
     return as_speech
 
 

@@ -1,20 +1,24 @@
 """Finding the words in a few seconds of sound: the two passes, put together."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from dinword.adaptive.confidence import Source, confidence, evidence_for
+from dinword.adaptive import confidence
+from dinword.adaptive.calibration import Calibration
+from dinword.adaptive.confidence import Evidence, flank_evidence, match_evidence, rivalry_evidence
 from dinword.adaptive.features import Frames
-from dinword.adaptive.first_pass import FirstPass, Span
+from dinword.adaptive.first_pass import Candidate, FirstPass, Span
 from dinword.adaptive.noise import Noise, noise_of
 from dinword.adaptive.observation import observe
 from dinword.adaptive.rescoring import Rescoring, rescore
 from dinword.adaptive.templates import Templates
 from dinword.core.arrays import Bools, Floats
+from dinword.dsp.frames import TINY
 
 REACH_FRAMES = 24  # how far beyond its span a rival reading of a word may lie
 NOISE_REACH_FRAMES = 60
@@ -22,7 +26,7 @@ CLEARANCE_FRAMES = 5  # noise is measured this far from any word
 LEAST_NOISE_FRAMES = 12
 RIVAL_SHARE = 0.3  # a span with less of a word's advantage than this is, beside that word, noise
 COST_PER_NAT = 3.0  # in the first pass
-DECOY_LOG_PRIOR = -3.0  # a word that is not allowed still competes, so that it is not taken for one that is
+DECOY_LOG_PRIOR = -1.5  # a word that is not allowed still competes, so that it is not taken for one that is
 LEAST_VOICING = 2.0  # frames' worth, where there is a throat signal
 
 
@@ -37,10 +41,27 @@ class SearchSpace:
     noise_classes: int
     shortlist: int
 
-    def source_of(self, word: int) -> Source:
-        if self.borrowed[word]:
-            return Source.OTHER_SPEAKERS
-        return Source.SEVERAL_TAKES if (self.templates.words == word).sum() > 1 else Source.ONE_TAKE
+    @cached_property
+    def allowed(self) -> Bools:
+        return np.isfinite(self.log_prior)
+
+    @cached_property
+    def bias(self) -> Floats:
+        """(word,) the prior with which each competes."""
+        return np.where(self.allowed, self.log_prior, DECOY_LOG_PRIOR)
+
+    def choose(self, scores: dict[int, float]) -> "Choice":
+        """Among words with these scores in nats, of which at least one is allowed."""
+        biased = {word: score + float(self.bias[word]) for word, score in scores.items()}
+        allowed = {word: score for word, score in biased.items() if self.allowed[word]}
+        best = max(allowed, key=allowed.__getitem__)
+        return Choice(best, biased.pop(best) - max(biased.values(), default=-np.inf), allowed)
+
+
+class Choice(NamedTuple):
+    word: int  # the best that is allowed
+    lead: float  # over all others; negative where a word that is not allowed fits better
+    scores: dict[int, float]  # of the allowed words
 
 
 class Hypothesis(NamedTuple):
@@ -51,74 +72,126 @@ class Hypothesis(NamedTuple):
     stop: int
     confidence: float
     scores: dict[int, float]  # of the allowed words on the shortlist
+    evidence: Evidence
+
+
+class Partial(NamedTuple):
+    """The result for a window, of a sound that may go on."""
+
+    words: list[Hypothesis]
+    done: int  # frames before this have been dealt with
+    waiting: int  # where a word that is not yet due may start
+
+
+class Region(NamedTuple):
+    """Frames that are to hold one word."""
+
+    start: int
+    stop: int
+    neighbours: Sequence[Span] = ()
+
+
+class NBest(NamedTuple):
+    """The candidates for one region, rescored."""
+
+    offset: int  # the frame from which the rescoring's paths count
+    candidates: list[Candidate]
     rescoring: Rescoring
-    candidate: int  # the one of the rescoring that won
+
+    def scores(self) -> dict[int, float]:
+        """A word's templates add their probabilities, so that two fair matches outweigh one that is a little better."""
+        words, scores = self.rescoring.templates.words, self.rescoring.scores
+        return {word: float(np.logaddexp.reduce(scores[words == word])) for word in dict.fromkeys(words.tolist())}
+
+    def best_of(self, word: int) -> int:
+        return int(np.where(self.rescoring.templates.words == word, self.rescoring.scores, -np.inf).argmax())
+
+    def frames_of(self, word: int) -> tuple[int, int]:
+        path = self.rescoring.paths[self.best_of(word)]
+        return self.offset + path.start, self.offset + path.stop
+
+    def evidence_for(self, word: int) -> Evidence:
+        index = self.best_of(word)
+        return match_evidence(self.rescoring, index, self.candidates[index])
 
 
 class Decoder:
     """Words are looked for from the frame `first` on, and all times count from there."""
 
-    def __init__(self, frames: Frames, space: SearchSpace, first: int = 0, spoken: Bools | None = None) -> None:
+    def __init__(self, space: SearchSpace, frames: Frames, first: int = 0, spoken: Bools | None = None) -> None:
         """`spoken` marks the frames that are known to hold words."""
         self._space, self._first = space, first
         self._spoken = np.zeros(len(frames.spectra), bool) if spoken is None else spoken
         self._whole = observe(frames, first, space.noise_classes)
         self._observation = self._whole.part(first)
-        self._allowed = np.isfinite(space.log_prior)
-        self._log_prior = np.where(self._allowed, space.log_prior, DECOY_LOG_PRIOR)
-        self._pass = FirstPass(self._observation, space.templates, space.gains, -COST_PER_NAT * self._log_prior)
+        self._pass = FirstPass(self._observation, space.templates, space.gains, -COST_PER_NAT * space.bias)
+        self.everything = Region(0, len(self._observation.heard))
 
     def only_word(self) -> Hypothesis:
         """The best single word, however poor."""
-        return self._best_between(0, len(self._observation.heard), [])
+        return self._word_in(self.everything)
+
+    def words(self, horizon: int, *, more_to_come: bool) -> Partial:
+        """Those that end by the frame `horizon`."""
+        spans = self.spans(more_to_come=more_to_come)
+        due = [span for span in spans if span.stop <= horizon]
+        words = [self._word_in(self.region_of(span, spans)) for span in due]
+        return Partial(words, due[-1].stop if due else 0, min([horizon] + [span.start for span in spans[len(due) :]]))
 
     def spans(self, *, more_to_come: bool) -> list[Span]:
         return self._pass.spans(more_to_come=more_to_come)
 
-    def word_in(self, span: Span, spans: Sequence[Span]) -> Hypothesis:
-        """The word at or near `span`, between its neighbours among `spans`."""
+    def region_of(self, span: Span, spans: Sequence[Span]) -> Region:
+        """At or near `span`, between its neighbours among `spans`."""
         rivals = [other for other in spans if other != span and other.advantage > RIVAL_SHARE * span.advantage]
         before = [other.stop for other in rivals if other.stop <= span.start]
         after = [other.start for other in rivals if other.start >= span.stop]
         start = max(span.start - REACH_FRAMES, 0, *before)
-        stop = min(span.stop + REACH_FRAMES, len(self._observation.heard), *after)
-        return self._best_between(start, stop, rivals)
+        return Region(start, min(span.stop + REACH_FRAMES, self.everything.stop, *after), rivals)
 
-    def _best_between(self, start: int, stop: int, rivals: Sequence[Span]) -> Hypothesis:
-        """The best word between two frames."""
-        candidates = self._pass.shortlist(start, stop, self._space.shortlist, self._allowed)
+    def nbest(self, region: Region, also: Collection[int] = ()) -> NBest:
+        """The first pass's shortlist, with the words `also`."""
+        start, stop, neighbours = region
+        candidates = self._pass.shortlist(start, stop, self._space.shortlist, self._space.allowed, also)
         likeliest = candidates[0].path
-        noise = self._noise_around(Span(start + likeliest.start, start + likeliest.stop, -likeliest.cost), rivals)
-        found = rescore(self._observation.part(start, stop), noise, self._space.templates, candidates)
+        noise = self._noise_around(Span(start + likeliest.start, start + likeliest.stop, -likeliest.cost), neighbours)
+        rescoring = rescore(self._observation.part(start, stop), noise, self._space.templates, candidates)
+        return NBest(start + rescoring.start, candidates, rescoring)
 
-        winner, lead, scores = self._ranked(found)
-        word, path, offset = int(found.templates.words[winner]), found.paths[winner], start + found.start
-        start, stop = offset + path.start, offset + path.stop
-        voicing = self._observation.voicing
+    def flanks(self, activity: Floats, start: int, stop: int, neighbours: Sequence[Span]) -> Evidence:
+        """`activity` covers the frames before `first` too. The words that were given out there are neighbours."""
+        edges = np.flatnonzero(np.diff(self._spoken, prepend=False, append=False)).reshape(-1, 2)
+        known = [Span(start, stop, 0) for start, stop in edges.tolist()]
+        known += [Span(self._first + other.start, self._first + other.stop, 0) for other in neighbours]
+        return flank_evidence(activity, self._first + start, self._first + stop, known)
+
+    def judged(self, choice: Choice, start: int, stop: int, evidence: Evidence, calibration: Calibration) -> Hypothesis:
+        space, voicing = self._space, self._observation.voicing
+        borrowed, several = bool(space.borrowed[choice.word]), (space.templates.words == choice.word).sum() > 1
+        evidence |= rivalry_evidence(choice.lead, len(space.allowed), several_takes=several, borrowed=borrowed)
+        sureness = calibration.confidence(evidence, throat=voicing is not None) * math.exp(min(choice.lead, 0))
         if voicing is not None and voicing[start:stop].sum() < LEAST_VOICING:  # a bystander's, or noise
-            return Hypothesis(word, start, stop, 0.0, scores, found, winner)
-        evidence = evidence_for(found, winner, candidates[winner], lead, len(self._allowed), throat=voicing is not None)
-        sureness = confidence(evidence, self._space.source_of(word))
-        sureness *= math.exp(min(lead, 0))  # the lead is negative where a word that is not allowed fits better
-        return Hypothesis(word, start, stop, sureness, scores, found, winner)
+            sureness = 0.0
+        return Hypothesis(choice.word, start, stop, sureness, choice.scores, evidence)
 
-    def _ranked(self, found: Rescoring) -> tuple[int, float, dict[int, float]]:
-        """The best candidate of the best allowed word, that word's lead over all others, and the allowed words' scores.
+    def _word_in(self, region: Region) -> Hypothesis:
+        nbest = self.nbest(region)
+        choice = self._space.choose(nbest.scores())
+        start, stop = nbest.frames_of(choice.word)
+        flanks = self.flanks(self._loudness(start, stop), start, stop, region.neighbours)
+        evidence = nbest.evidence_for(choice.word) | flanks
+        return self.judged(choice, start, stop, evidence, confidence.CALIBRATION)
 
-        A word's templates add their probabilities, so that two fair hypotheses outweigh one that is a little better.
-        """
-        words = found.templates.words
-        scores = found.scores + self._log_prior[words]
-        by_word = {word: float(np.logaddexp.reduce(scores[words == word])) for word in words.tolist()}
-        allowed = {word: score for word, score in by_word.items() if self._allowed[word]}
-        best = max(allowed, key=allowed.__getitem__)
-        lead = by_word.pop(best) - max(by_word.values(), default=-np.inf)
-        return int(np.where(words == best, scores, -np.inf).argmax()), lead, allowed
+    def _loudness(self, start: int, stop: int) -> Floats:
+        """(frame,) the amplitude above the noise, against that between two frames, and at most 1."""
+        excess = np.maximum(self._whole.heard - 2 * self._whole.noise.max(axis=0), 0).sum(axis=1)
+        return np.sqrt(np.minimum(excess / (excess[self._first :][start:stop].mean() + TINY), 1))
 
     def _noise_around(self, span: Span, rivals: Sequence[Span]) -> Noise:
         """From the frames on both sides that hold no word or, where there are too few, from the quiet ones too."""
         frame = np.arange(len(self._spoken)) - self._first
-        alone = ~self._spoken & (frame >= span.start - NOISE_REACH_FRAMES) & (frame < span.stop + NOISE_REACH_FRAMES)
+        alone = self._whole.live & ~self._spoken
+        alone &= (frame >= span.start - NOISE_REACH_FRAMES) & (frame < span.stop + NOISE_REACH_FRAMES)
         for other in (span, *rivals):
             alone &= (frame < other.start - CLEARANCE_FRAMES) | (frame >= other.stop + CLEARANCE_FRAMES)
         count = int(alone.sum())

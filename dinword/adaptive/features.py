@@ -4,25 +4,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword.adaptive.spectra import band_count
+from dinword.adaptive.spectra import band_count, harmonicity
 from dinword.core.arrays import Floats
 from dinword.core.speech import Sound
-from dinword.dsp.frames import FRAME_S, Framer
-from dinword.dsp.mel import mel_spectra
+from dinword.dsp.frames import FRAME_S, Framer, power_spectra
+from dinword.dsp.mel import mel_filters
 from dinword.dsp.voicing import WINDOW_S
 from dinword.segmentation.activity import ThroatMeter
 
 
 class Frames(NamedTuple):
     spectra: Floats  # (frame, band) mel power
+    harmonicity: Floats  # (frame,) from 0 for noise towards 1 for a vowel
     throat: Floats | None = None  # (frame, 2): its level in dB, or -inf if nothing is heard; its evidence of a voice
 
+    @property
+    def length(self) -> int:
+        return len(self.spectra)
+
     def since(self, frame: int) -> "Frames":
-        return Frames(self.spectra[frame:], None if self.throat is None else self.throat[frame:])
+        throat = None if self.throat is None else self.throat[frame:]
+        return Frames(self.spectra[frame:], self.harmonicity[frame:], throat)
 
     def then(self, later: "Frames") -> "Frames":
         throat = None if self.throat is None or later.throat is None else np.concatenate([self.throat, later.throat])
-        return Frames(np.concatenate([self.spectra, later.spectra]), throat)
+        spectra = np.concatenate([self.spectra, later.spectra])
+        return Frames(spectra, np.concatenate([self.harmonicity, later.harmonicity]), throat)
 
 
 class FeatureExtractor:
@@ -34,9 +41,10 @@ class FeatureExtractor:
 
     def push(self, sound: Sound) -> Frames:
         """The frames that `sound` completes."""
-        spectra = mel_spectra(self._framer.push(sound.air), self._rate, band_count(self._rate))
+        power = power_spectra(self._framer.push(sound.air), self._rate)
+        spectra, harmonic = power @ mel_filters(self._rate, band_count(self._rate)), harmonicity(power, self._rate)
         if sound.throat is None:
-            return Frames(spectra)
+            return Frames(spectra, harmonic)
         if self._meter is None:
             # The sensor's first silence may only come after a word.
             self._meter = ThroatMeter(self._rate, ThroatMeter(self._rate).push(sound).level_db.min(initial=np.inf))
@@ -44,4 +52,4 @@ class FeatureExtractor:
             lead = np.resize(sound.throat, round((WINDOW_S - FRAME_S) * self._rate))[::-1]
             self._meter.push(Sound(lead, self._rate, lead))
         cues = self._meter.push(sound)
-        return Frames(spectra, np.column_stack([np.where(cues.heard, cues.level_db, -np.inf), cues.voice]))
+        return Frames(spectra, harmonic, np.column_stack([np.where(cues.heard, cues.level_db, -np.inf), cues.voice]))

@@ -1,5 +1,6 @@
 """The first pass: where words may lie and which they may be, from every template at half the frame rate."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +43,8 @@ class FirstPass:
         )
         copies = templates.coarse.repeated(len(self._gains))
         speech = copies.spectra * np.repeat(self._gains, len(templates.coarse.spectra))[:, None] * observation.passband
-        self._costs = frame_costs(observation.heard[::COARSE], speech, observation.noise, copies.neighbours(1), 1)
+        heard, vowel = observation.heard[::COARSE], observation.vowel[::COARSE]
+        self._costs = frame_costs(heard, speech, observation.noise, copies.neighbours(1), 1, vowel)
         if observation.voicing is not None:
             self._costs += voicing_costs(observation.voicing[::COARSE], copies.voicing)
         self._chains = copies.chains.charged(WORD_COST + bias[copies.words])
@@ -52,17 +54,22 @@ class FirstPass:
         paths = search(self._costs, self._chains, loop=True).best_sequence(unfinished=more_to_come)
         return [Span(COARSE * path.start, min(COARSE * path.stop, self._count), -path.cost) for path in paths]
 
-    def shortlist(self, start: int, stop: int, count: int, allowed: Bools) -> list[Candidate]:
+    def shortlist(
+        self, start: int, stop: int, count: int, allowed: Bools, also: Collection[int] = ()
+    ) -> list[Candidate]:
         """The best templates for one word between two frames, best first, with paths that count from `start`.
 
         The list runs on until it holds `count` of the (word,) `allowed`, but takes others only in its first places.
+        Each of the words `also` has at least its best template on it.
         """
         by_frame = self._costs[start // COARSE : -(-stop // COARSE)]
         trellis = search(by_frame, self._chains, loop=False)
         costs = trellis.chain_costs().reshape(len(self._gains), -1)  # (gain, template)
         order = np.argsort(costs.min(axis=0), kind="stable")
         is_allowed = allowed[self._templates.words[order]]
-        listed = order[(np.arange(len(order)) < count) | (is_allowed & (np.cumsum(is_allowed) <= count))]
+        wanted = (np.arange(len(order)) < count) | (is_allowed & (np.cumsum(is_allowed) <= count))
+        wanted[[(self._templates.words[order] == word).argmax() for word in also]] = True
+        listed = order[wanted]
         free = np.concatenate([[0], np.cumsum(by_frame.min(axis=1))])  # the costs of the best state in each frame
         middle = float(costs.min(axis=0)[order[len(order) // 2]])
         candidates = []

@@ -13,11 +13,14 @@ from dinword.dsp.frames import TINY, smoothed
 from dinword.dsp.mel import band_edges_hz
 
 SILENCE = 1e-9  # of the mean power: stands in for digital silence
+SHUT_SHARE = 1e-10  # of the loudest frame's power
 TRIMMED_FRAMES = 60  # in so short a sound even the quietest frames may be speech, with the noise far below
 LEAST_SNR, CLEAR_SNR = 0.03, 1.0  # in power: of the faintest word looked for, and of a sound that gets its own level
 PEAK_REACH_FRAMES = 30
 RUNG, MOST_RUNGS = 16.0, 2  # the levels tried lie on a ladder, with this ratio of power from one rung to the next
 FLOOR = 1e-3  # of the speech's level: what lies deeper depends on the room and the microphone, not on the word
+HARMONICITY_RANGE = (0.3, 0.45)  # slams and knocks stay under the first
+VOWEL_REACH_FRAMES = 5  # takes in the consonants beside it
 WIDE_HZ, NARROW_TOP_HZ, EMPTY_FROM_HZ = 16000, 3800, 4600
 EMPTY_SHARE = 1e-4  # the window itself leaks half as much into bands that hold nothing
 
@@ -26,6 +29,8 @@ EMPTY_SHARE = 1e-4  # the window itself leaks half as much into bands that hold 
 class Observation:
     heard: Floats  # (frame, band) power, on a scale of its own, with the floor added
     voicing: Floats | None  # (frame,) from the throat signal
+    vowel: Floats  # (frame,) from 0 to 1: how plainly the air signal is a voice, and so no burst of noise
+    live: Bools  # (frame,) not shut by a noise gate
     quiet: Bools  # (frame,) probably noise alone
     noise: Floats  # (class, band) power
     levels: Floats  # (level,) at which there may be speech
@@ -33,21 +38,50 @@ class Observation:
 
     def part(self, start: int, stop: int | None = None) -> "Observation":
         voicing = None if self.voicing is None else self.voicing[start:stop]
-        return replace(self, heard=self.heard[start:stop], voicing=voicing, quiet=self.quiet[start:stop])
+        kept = slice(start, stop)
+        return replace(
+            self,
+            heard=self.heard[kept],
+            voicing=voicing,
+            vowel=self.vowel[kept],
+            live=self.live[kept],
+            quiet=self.quiet[kept],
+        )
 
 
 def observe(frames: Frames, first: int, classes: int) -> Observation:
     """Frames before `first` only tell of the noise."""
-    spectra = smoothed(frames.spectra / (frames.spectra.mean() + TINY)) + SILENCE
-    quiet = quiet_frames(spectra)
+    live = _live_frames(frames.spectra)
+    spectra = np.empty_like(frames.spectra)
+    spectra[live] = heard = smoothed(frames.spectra[live] / (frames.spectra[live].mean() + TINY)) + SILENCE
+    quiet = np.zeros(len(spectra), bool)
+    quiet[live] = quiet_frames(heard)
     noise = noise_classes(spectra[quiet], classes)
-    if len(spectra) < TRIMMED_FRAMES:
-        noise[0] = spectra.min(axis=0) / 2
+    if len(heard) < TRIMMED_FRAMES:
+        noise[0] = heard.min(axis=0) / 2
+    spectra[~live] = noise[0]
     mean = noise.mean(axis=0)
     levels = _levels(stretch_levels(spectra[first:] - mean), float(mean.sum()))
     floor = FLOOR * levels.min() / len(mean)
     voicing = None if frames.throat is None else throat_voicing(frames.throat)
-    return Observation(spectra + floor, voicing, quiet, noise + floor, levels, _passband(spectra.mean(axis=0)))
+    vowel = np.interp(running_max(smoothed(frames.harmonicity, 2), VOWEL_REACH_FRAMES), HARMONICITY_RANGE, (0, 1))
+    return Observation(
+        spectra + floor,
+        voicing,
+        vowel.astype(np.float32),
+        live,
+        quiet,
+        noise + floor,
+        levels,
+        _passband(spectra.mean(axis=0)),
+    )
+
+
+def _live_frames(spectra: Floats) -> Bools:
+    """(frame,) all but those that a noise gate shut, wholly or in part, which say nothing of the noise behind it."""
+    power = spectra.sum(axis=1)
+    live = -running_max(-power, 2) > SHUT_SHARE * power.max()
+    return live if live.any() else ~live
 
 
 def _levels(excess: Floats, noise: float) -> Floats:

@@ -15,6 +15,8 @@ from dinword.matching.search import Chains, Path
 
 EDGE_COST = 1.5  # of missing a frame at either end that is as loud as the word
 WARP_COST = 0.5
+LEAST_BACKGROUND_FRAMES = 10
+OVERSUBTRACTION, SUBTRACTION_FLOOR = 1.5, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +73,10 @@ def gathered(templates: Sequence[Floats], words: Sequence[int]) -> Templates:
     return Templates(np.concatenate(templates), voicing, np.array([len(one) for one in templates]), np.array(words))
 
 
-def template_of(spectra: Floats) -> Floats:
-    """A take's (frame, band) mel spectra, smoothed, trimmed and at unit level."""
+def template_of(spectra: Floats, background: Floats | None = None) -> Floats:
+    """A take's (frame, band) mel spectra, smoothed, less those of the `background`, trimmed and at unit level."""
     spectra = smoothed(spectra) + TINY
+    if background is not None and len(background) >= LEAST_BACKGROUND_FRAMES:
+        spectra = np.maximum(spectra - OVERSUBTRACTION * background.mean(axis=0), SUBTRACTION_FLOOR * spectra)
     kept = spectra[loud_span(spectra.sum(axis=1))]
     return kept / level_of(kept)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from dinword.api.listener import Expected, Listener, weights_of
-from dinword.audio.files import SampleData, as_samples, require_rate
 from dinword.audio.recordings import OpenRecording
+from dinword.audio.samples import SampleData, as_samples, require_rate
 from dinword.chain import steps
 from dinword.chain.validate_config import for_directory, portable, segment_settings, validate
 from dinword.chain.validate_data import warn_if_blank
@@ -23,7 +23,8 @@ from dinword.core.takes import Enrolment
 from dinword.corpus.datadir import Entry, Recording
 from dinword.corpus.sources import Samples, Source
 from dinword.corpus.tables import composed
-from dinword.enrolment.learning import with_learnt, without_learnt
+from dinword.encoder.checkpoint import EncoderUnavailable
+from dinword.enrolment.learning import with_learnt, without_learnt, without_sound
 from dinword.enrolment.sources import list_source, refuse_one_words_folder
 from dinword.store.files import require_replaceable
 from dinword.store.models import Bank, TrainingSet, load_model, save_model
@@ -35,6 +36,7 @@ FilePath = str | os.PathLike[str]
 Audio = FilePath | SampleData
 Takes = FilePath | Mapping[str, Any]  # a directory or a file; or for each word, one Audio or a list of them
 
+DEFAULT, FALLBACK = "hybrid", "adaptive"
 STORED_KEYS = ("channels", "grammar", "threshold", "expect", "segment")
 
 
@@ -136,7 +138,15 @@ class Recogniser:
         return open_stream(self._system, self._bank.model, speaker, rate, has_throat, settings)
 
     def _learn(self, word: str, speaker: str, sound: Sound, period: Period) -> "Recogniser":
-        return self._retrained(with_learnt(self._training.enrolment, self._enrolled(word), speaker, sound, period))
+        word, enrolment = self._enrolled(word), without_sound(self._training.enrolment, sound, period)
+        # A second thought about a sound is judged without what the first taught.
+        judge = self if len(enrolment.takes) == len(self._training.enrolment.takes) else self._retrained(enrolment)
+        if self._system.could_be(judge._bank.model, Utterance(sound, (period,), speaker), word):
+            return self._retrained(with_learnt(enrolment, word, speaker, sound, period))
+        warn(
+            "not learnt", f"that sound is far more like another word than like '{word}'; if it is right, enrol it again"
+        )
+        return judge
 
     def _retrained(self, enrolment: Enrolment) -> "Recogniser":
         return _trained(self.system, self._config, enrolment, self._training.noises, self._bank)
@@ -172,20 +182,26 @@ def enrol(
     """Learn words from a data dir, from a folder of WORD.wav or WORD/*.wav, or from `{word: takes}`.
 
     A take is a file's path, or samples at `rate`. `noise` is a data dir of noises, for a system that needs them.
-    `config` holds settings as in `conf/config.yaml`.
+    `config` holds settings as in `conf/config.yaml`. With no `system` it is `hybrid`, whose encoder is downloaded once,
+    or `adaptive` where that cannot be done.
     """
     given = _checked(merged(defaults(), config or {}))
     entries, settings, faults = _listed(takes, rate, speaker, given)
-    name = system or defaults()["systems"][0]
-    needs_noise = build_system(name, settings).needs_noise
+    needs_noise = build_system(system or DEFAULT, settings).needs_noise
     if needs_noise and noise is None and isinstance(takes, Mapping):
-        raise DinwordError(f"'{name}' learns from recordings of the noise: name a data dir of them with 'noise'")
+        raise DinwordError(f"'{system}' learns from recordings of the noise: name a data dir of them with 'noise'")
     enrolment = steps.enrol_entries(entries, settings, faults)
     noises = []
     if needs_noise:
         directory = Path(noise) if noise else Path(str(takes)).absolute().parent / "noise"
         noises = steps.read_noises(directory, given, enrolment.rate)
-    return _trained(name, settings, enrolment, tuple(noises))
+    if system:
+        return _trained(system, settings, enrolment, tuple(noises))
+    try:
+        return _trained(DEFAULT, _with_fallbacks_settings(settings), enrolment, ())
+    except EncoderUnavailable as error:
+        warn("no encoder", f"enrolling '{FALLBACK}', which does worse with raised voices and echoes, as {error}")
+        return _trained(FALLBACK, settings, enrolment, ())
 
 
 def load(path: FilePath) -> Recogniser:
@@ -212,9 +228,21 @@ def _trained(
     )
 
 
+def _with_fallbacks_settings(config: Config) -> Config:
+    """Whoever changes a setting of `adaptive` and names no system means it for the `adaptive` inside `hybrid` too."""
+    given, usual = (portable(each, (), FALLBACK)["recognisers"][FALLBACK] for each in (config, defaults()))
+    changed = {
+        part: {key: value for key, value in given[part].items() if value != block[key]} for part, block in usual.items()
+    }
+    return merged(config, {"recognisers": {DEFAULT: changed}})
+
+
 def _stored_config(training: TrainingSet) -> Config:
     stored = json.loads(training.settings)
-    return _checked(merged(defaults(), {key: stored[key] for key in (*STORED_KEYS, "recognisers")}))
+    config = merged(defaults(), {key: stored[key] for key in (*STORED_KEYS, "recognisers")})
+    # A variant is stored whole. A key that is newer than the file takes its base's value, which changes nothing.
+    config["recognisers"] |= {name: block for name, block in stored["recognisers"].items() if "like" in block}
+    return _checked(config)
 
 
 def _checked(config: Config) -> Config:

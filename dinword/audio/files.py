@@ -15,7 +15,7 @@ import soxr
 
 from dinword.audio.containers import Window, members, stated_size
 from dinword.audio.plain import PLACEHOLDER_SIZE, PlainFile, plain_file
-from dinword.audio.samples import SampleData, Unreadable, as_samples, require_length, require_rate
+from dinword.audio.samples import Unreadable, require_length, require_rate
 from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError, warn
 from dinword.core.textfiles import require_file
@@ -24,7 +24,6 @@ from dinword.corpus.sources import Archived, Command, Samples, Source
 if TYPE_CHECKING:
     from dinword.audio.compressed import CompressedFile
 
-__all__ = ["BLOCK_VALUES", "AudioFile", "SampleData", "as_samples", "require_rate", "stated_duration_s"]
 
 BLOCK_VALUES = 1 << 20  # samples × channels that are read at once; a file no larger is simply held in memory
 

@@ -12,12 +12,13 @@ examples:
 import argparse
 from pathlib import Path
 
-from dinword.api.recogniser import Recogniser, enrol, load
+from dinword.api.recogniser import DEFAULT, Recogniser, enrol, load
 from dinword.chain.console import add_config_arguments, changes_from
-from dinword.config.loading import Config
+from dinword.config.loading import Config, defaults, merged
 from dinword.core.errors import DinwordError, log
 from dinword.store.files import require_replaceable
 from dinword.store.replacing import locked
+from dinword.systems.registry import block_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     existing.add_argument("--add", action="store_true", help="keep all the takes that MODEL has")
     existing.add_argument("--replace", action="store_true", help="keep those of words that SOURCE does not have")
     parser.add_argument("--speaker", metavar="NAME", help="who speaks in SOURCE")
-    parser.add_argument("--system", metavar="NAME", help="any recogniser of the config (default: adaptive)")
+    parser.add_argument("--system", metavar="NAME", help="any recogniser of the config (default: hybrid)")
+    parser.add_argument("--encoder", metavar="DIR", help="a folder with openai/whisper-tiny, in place of a download")
     parser.add_argument("--noise", type=Path, metavar="DIR", help="recordings of noise, for a system that needs them")
     add_config_arguments(parser)
 
@@ -44,6 +46,10 @@ def main(args: argparse.Namespace) -> None:
 
 
 def _enrolled(args: argparse.Namespace, config: Config) -> Recogniser:
+    if args.encoder:
+        if args.system and block_of(args.system, merged(defaults(), config))[0] != DEFAULT:
+            raise DinwordError(f"--encoder: the system '{args.system}' has no encoder")
+        config = merged(config, {"recognisers": {args.system or DEFAULT: {"bank": {"encoder": args.encoder}}}})
     return enrol(args.source, speaker=args.speaker, system=args.system, noise=args.noise, config=config)
 
 

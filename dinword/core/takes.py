@@ -42,6 +42,11 @@ class Take:
         return self.samples[self.start : self.end]
 
     @property
+    def background(self) -> Floats:
+        """The margins, end to end."""
+        return np.concatenate([self.samples[: self.start], self.samples[self.end :]])
+
+    @property
     def learnt(self) -> bool:
         """Whether it was heard in use and confirmed, rather than enrolled."""
         return self.source.startswith(LEARNT)

@@ -3,7 +3,7 @@
 A change here is a new format. Raise its version, keep reading the old one, and add its files to `tests/store/released`.
 """
 
-from dinword.store.records import ARRAY, INTEGER, TEXT, Record, Rows
+from dinword.store.records import ARRAY, HALVES, INTEGER, TEXT, Record, Rows
 
 TEXTS = Rows(TEXT)
 
@@ -37,6 +37,23 @@ ADAPTIVE = Record(
     speakers=TEXTS,
     templates=Record(spectra=ARRAY, voicing=ARRAY, lengths=ARRAY, words=ARRAY),
     owners=ARRAY,
+)
+
+_LAYER = Record(weight=HALVES, bias=HALVES)
+_BLOCK = Record(
+    attention_norm=_LAYER, query_key_value=_LAYER, attention_out=_LAYER, mlp_norm=_LAYER, mlp_in=_LAYER, mlp_out=_LAYER
+)
+HYBRID = Record(
+    spectral=ADAPTIVE,
+    encoder=Record(
+        whisper=Record(convolutions=Rows(_LAYER), positions=HALVES, blocks=Rows(_BLOCK)),
+        projection=Record(
+            vectors=Record(weight=ARRAY, bias=ARRAY), detectors=Record(weight=ARRAY, bias=ARRAY), cohort=HALVES
+        ),
+    ),
+    templates=Record(rows=ARRAY, lengths=ARRAY, words=ARRAY),
+    owners=ARRAY,
+    takes=Rows(Record(checksum=INTEGER, rows=ARRAY)),
 )
 
 DP_TEMPLATES = Record(rate=INTEGER, vocabulary=TEXTS, words=TEXTS, speakers=TEXTS, starts=ARRAY, rows=ARRAY)

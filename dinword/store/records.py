@@ -4,10 +4,11 @@
 |---|---|
 | `INTEGER`, `TEXT` | an attribute |
 | `ARRAY`; `Rows` of integers or texts | a dataset |
+| `HALVES` | a float16 dataset, for a float32 array whose values have no more digits |
 | `Record` | a group |
 | `Rows` of records | a group with `Rows` for each member, like the columns of a table |
 | `Rows` of arrays | a group of their `shapes`, and of their `values` end to end |
-| `Rows` of rows | a group with a `count`, and members named 0, 1, ... |
+| `Rows` of rows, or of halves | a group with a `count`, and members named 0, 1, ... |
 
 Format 1 has a second layout, which is read but not written: with numpy 2.5, arrays in rows were numbered too.
 
@@ -26,8 +27,8 @@ import numpy as np
 
 from dinword.store.files import member, text_array
 
-Plain = Enum("Plain", ["INTEGER", "TEXT", "ARRAY"])
-INTEGER, TEXT, ARRAY = Plain.INTEGER, Plain.TEXT, Plain.ARRAY
+Plain = Enum("Plain", ["INTEGER", "TEXT", "ARRAY", "HALVES"])
+INTEGER, TEXT, ARRAY, HALVES = Plain.INTEGER, Plain.TEXT, Plain.ARRAY, Plain.HALVES
 
 
 class Record:
@@ -66,6 +67,8 @@ def _write(group: h5py.Group, name: str, value: Any, form: Form) -> None:
             group.attrs[name] = text_array(value)
         case Plain.ARRAY:
             _write_array(group, name, np.asarray(value))
+        case Plain.HALVES:
+            _write_array(group, name, np.asarray(value, np.float16))
         case Record():
             write_record(group.create_group(name), value, form)
         case Rows(Plain.INTEGER):
@@ -84,6 +87,8 @@ def _read(group: h5py.Group, name: str, form: Form, kind: Any) -> Any:
             return group.attrs[name].decode()
         case Plain.ARRAY:
             return member(group, name)[()]
+        case Plain.HALVES:
+            return member(group, name)[()].astype(np.float32)
         case Record():
             return read_record(member(group, name), kind, form)
         case Rows(Plain.INTEGER):

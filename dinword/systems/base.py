@@ -74,6 +74,10 @@ class System(ABC, Generic[S, M]):
     def decode(self, model: M, utterances: Sequence[Utterance], task: Task) -> list[list[Word]]:
         """Stage 5: each utterance's words, which do not depend on the others. The caller applies the threshold."""
 
+    def could_be(self, model: M, utterance: Utterance, word: str) -> bool:
+        """Whether a sound that is confirmed as `word` may be learnt. A slip of the finger must not spoil two words."""
+        return True
+
     def stream(self, model: M, speaker: str, has_throat: bool) -> Stream | None:
         """A live decoder. Without one, each speech period is given to `decode` as it ends."""
         return None

@@ -4,16 +4,18 @@ import numpy as np
 import pytest
 
 from dinword.adaptive.adaptation import fit
-from dinword.adaptive.averaging import average, condensed
+from dinword.adaptive.averaging import condensed
+from dinword.adaptive.calibration import Calibration
 from dinword.adaptive.costs import BURST_COST, frame_costs
 from dinword.adaptive.features import FeatureExtractor, Frames
-from dinword.adaptive.mismatch import mismatch
+from dinword.adaptive.mismatch import FITTED, Prediction, mismatch
 from dinword.adaptive.noise import Noise, noise_floor, noise_of, quiet_frames
 from dinword.adaptive.observation import observe
 from dinword.adaptive.spectra import level_of, slopes
 from dinword.adaptive.templates import gathered, template_of
+from dinword.core.speech import Sound
 from dinword.dsp.frames import smoothed
-from local.synthesis import recording
+from local.synthesis import RATE, clatter, recording, say
 
 BANDS = 32
 FLAT = np.full(BANDS, 1e-3, np.float32)
@@ -29,6 +31,11 @@ def word(seed, frames=40):
 
 def rough(spectra, seed, spread=0.3):
     return (spectra * np.exp(np.random.default_rng(seed).normal(0, spread, spectra.shape))).astype(np.float32)
+
+
+def missed(heard, speech, vowel=0, noise_variance=0.3):
+    prediction = Prediction(heard, np.full(len(heard), vowel), speech, FLAT[None], np.full(BANDS, noise_variance), None)
+    return mismatch(prediction, FITTED).sum()
 
 
 def test_smoothing_and_slopes_match_plain_loops():
@@ -63,9 +70,9 @@ def test_a_burst_is_left_out_of_the_noise():
 def test_a_weak_word_beside_a_slam_gets_a_level_of_its_own():
     spectra = rough(np.tile(FLAT, (300, 1)), 0)
     spectra[40:80] += word(1)
-    assert len(observe(Frames(spectra), 0, 2).levels) == 1
+    assert len(observe(Frames(spectra, np.zeros(300)), 0, 2).levels) == 1
     spectra[200:220] += 20 / BANDS
-    loud, weak = observe(Frames(spectra), 0, 2).levels
+    loud, weak = observe(Frames(spectra, np.zeros(300)), 0, 2).levels
     assert loud / weak == pytest.approx(20, rel=0.3)
 
 
@@ -77,7 +84,7 @@ def test_a_template_is_trimmed_and_has_no_level():
 
 def test_the_state_that_was_mixed_in_is_the_cheapest():
     templates, noise = gathered([word(1), word(2)], [0, 1]), np.stack([FLAT, 10 * FLAT[::-1]])
-    costs = frame_costs(word(2) + noise[1], templates.spectra, noise, templates.neighbours(2), 2)
+    costs = frame_costs(word(2) + noise[1], templates.spectra, noise, templates.neighbours(2), 2, np.zeros(40))
     assert costs.argmin(axis=1).tolist() == list(range(40, 80))
     assert (costs.min(axis=1) < 0).all()
 
@@ -85,8 +92,56 @@ def test_the_state_that_was_mixed_in_is_the_cheapest():
 def test_a_burst_neither_supports_nor_refutes_a_word_that_it_covers():
     templates = gathered([word(1)], [0])
     burst = rough(np.full((5, BANDS), 100), 0, spread=1)
-    costs = frame_costs(burst, templates.spectra, FLAT[None], templates.neighbours(2), 2)
+    costs = frame_costs(burst, templates.spectra, FLAT[None], templates.neighbours(2), 2, np.zeros(5))
     assert 0 <= costs.min() <= costs.max() < BURST_COST / 100
+
+
+def test_a_vowel_that_fits_badly_is_no_burst():
+    templates, raised = gathered([word(1), word(2)], [0, 1]), rough(word(1), 0, spread=1.6)
+    as_burst, as_vowel = (
+        np.diagonal(frame_costs(raised, templates.spectra, FLAT[None], templates.neighbours(2), 2, np.full(40, vowel)))
+        for vowel in (0, 1)
+    )
+    assert as_burst.mean() > -0.5 and as_vowel.mean() < -1
+    louder = np.log(20 * word(1) + FLAT)
+    assert missed(louder, word(1)[None], vowel=0) < missed(louder, word(1)[None], vowel=1) - 40
+
+
+def test_a_vowel_is_harmonic_and_a_clatter_is_not():
+    vowel, slam = (
+        observe(FeatureExtractor(RATE).push(Sound(x, RATE)), 0, 2).vowel for x in (say("nara", voice=1).air, clatter())
+    )
+    assert vowel.mean() > 0.7 and slam.mean() < 0.1
+
+
+def test_a_band_in_which_the_noise_varies_counts_for_less():
+    heard, silent = np.log(rough(np.tile(FLAT, (10, 1)), 0, spread=1)), np.zeros((1, 10, BANDS))
+    assert missed(heard, silent, noise_variance=2) < 0.7 * missed(heard, silent, noise_variance=0.1)
+
+
+def test_a_noise_gate_does_not_hide_the_noise():
+    spectra = rough(np.tile(30 * FLAT, (300, 1)), 0)
+    spectra[130:170] += word(1)
+    gated = spectra * ((np.arange(300) >= 105) & (np.arange(300) < 195))[:, None]
+    plain, behind = (observe(Frames(each, np.zeros(300)), 0, 2) for each in (spectra, gated))
+    assert behind.noise.mean() / behind.levels[0] == pytest.approx(plain.noise.mean() / plain.levels[0], rel=0.2)
+    assert not behind.quiet[:105].any()
+
+
+def test_a_noisy_takes_own_noise_is_taken_out_of_its_template():
+    noise = np.tile(20 * FLAT, (40, 1))
+    plain, cleaned = (template_of(word(1) + noise, background) for background in (None, noise))
+    valleys = word(1) < 0.003
+    assert cleaned[valleys].mean() < 0.2 * plain[valleys].mean()
+
+
+def test_a_throat_rules_out_noise_and_says_nothing_of_which_word_it_was():
+    calibration = Calibration.of({"word": [1, 0], "voice": [0, 1], "constant": [0, 0]})
+    for evidence, without, with_throat in (((0, 0), 1 / 3, 1 / 2), ((30, -30), 0, 1), ((-30, 30), 0, 0)):
+        found = [
+            calibration.confidence(dict(zip(calibration.names, evidence, strict=True)), throat=t) for t in (False, True)
+        ]
+        assert found == pytest.approx([without, with_throat], abs=1e-9)
 
 
 def test_fitting_recovers_a_gain_and_a_tilt():
@@ -105,17 +160,16 @@ def test_fitting_moves_only_a_noise_that_was_not_heard_alone():
 
 def test_missing_energy_counts_for_more_than_an_excess():
     speech, low = np.full((1, 10, BANDS), 1.0), np.arange(BANDS) < 12
-    excess, missing, exact = (
-        mismatch(np.tile(step * low, (10, 1)), speech, FLAT[None], np.full(BANDS, 0.3)).sum() for step in (3, -3, 0)
-    )
+    excess, missing, exact = (missed(np.tile(step * low, (10, 1)), speech) for step in (3, -3, 0))
     assert exact < excess < missing
 
 
 def test_an_average_is_nearer_the_truth_than_its_takes():
     takes = [rough(word(1, frames), frames, 0.5) for frames in (32, 36, 40, 44, 50)]
     error = lambda template: np.abs(np.log(template / word(1, len(template)))).mean()  # noqa: E731
-    assert len(average(takes)) == 40
-    assert error(average(takes)) < 0.7 * min(map(error, takes))
+    average = condensed(takes, 1)[-1]
+    assert len(average) == 40
+    assert error(average) < 0.7 * min(map(error, takes))
 
 
 def test_two_ways_of_saying_a_word_are_kept_apart():

@@ -41,11 +41,19 @@ def test_learnt_takes_are_bounded_and_stored_and_can_be_forgotten(tmp_path):
 
 
 def test_confirming_a_word_again_replaces_its_take():
-    listener = recogniser().listen(RATE)
+    listener = recogniser("dtw").listen(RATE)
     [word] = heard(listener, "gifu", take=1)
     listener.confirm(word)
     corrected = listener.confirm(word, "NARA")
     assert takes(corrected) == len(WORDS) + 1 and takes(corrected.forget("nara")) == len(WORDS)
+
+
+def test_a_sound_is_not_learnt_as_a_word_that_it_is_nothing_like(caplog):
+    listener = recogniser().listen(RATE)
+    [word] = heard(listener, "gifu", take=1)
+    listener.confirm(word)
+    assert takes(listener.confirm(word, "nara")) == len(WORDS) and "not learnt" in caplog.text
+    assert names(heard(listener, "gifu", take=1)) == ["gifu"]
 
 
 def test_recognition_alone_changes_nothing():

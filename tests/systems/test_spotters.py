@@ -1,7 +1,8 @@
-"""`adaptive` as a whole: on synthetic speech and, where it is present, on real speech in real noise."""
+"""`adaptive` and `hybrid`, each whole: on synthetic speech and, where it is present, real speech in real noise."""
 
 import tracemalloc
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -16,26 +17,32 @@ from dinword.core.speech import Period, Sound, Utterance
 from dinword.core.takes import Enrolment
 from dinword.enrolment.cutting import Transcribed, cut_takes
 from dinword.scoring import accuracy
+from dinword.systems.base import System
 from dinword.systems.registry import build_system
 from local import mixing
 from local.synthesis import RATE, WORDS, clatter, noise, recording, say, vocabulary
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
-SYSTEM = build_system("adaptive", defaults())
 LOOP, WORD = Task("loop", 0.5, {}), Task("word", 0.5, {})
 SAID = ["nara", "gifu", "osaka", "nara", "nara", "shimane", "mie", "kagawa"]
 
 
-def trained(takes):
+class Trained(NamedTuple):
+    system: System
+    model: object
+
+
+def trained(system, takes):
     """From (speaker, word, sound) triples."""
     said = [Transcribed(str(n), str(n), speaker, (word,), sound) for n, (speaker, word, sound) in enumerate(takes)]
-    return SYSTEM.train(Enrolment(said[0].sound.rate, tuple(cut_takes(said, segment_settings(defaults())))), [])
+    enrolment = Enrolment(said[0].sound.rate, tuple(cut_takes(said, segment_settings(defaults()))))
+    return Trained(system, system.train(enrolment, []))
 
 
 def heard(model, sound, task=LOOP, speaker=""):
     utterance = Utterance(sound, (Period(0, min(sound.duration_s, 10)),), speaker)
-    return steps.decode(SYSTEM, model, [utterance], task)[0]
+    return steps.decode(*model, [utterance], task)[0]
 
 
 def spelt(words):
@@ -52,16 +59,23 @@ def noisy(sound, snr_db, kind="factory"):
 
 def streamed(model, sound, size):
     """Each word, with the time at which it was given out."""
-    stream, found = SYSTEM.stream(model, "", sound.has_throat), []
+    stream, found = model.system.stream(model.model, "", sound.has_throat), []
     for start in range(0, sound.length, size):
         stop = min(start + size, sound.length)
         found += [(word, stop / RATE) for word in steps.accepted(stream.push(sound.samples(start, stop), LOOP), LOOP)]
     return found + [(word, sound.duration_s) for word in steps.accepted(stream.finish(LOOP), LOOP)]
 
 
+@pytest.fixture(scope="module", params=["adaptive", "hybrid"])
+def system(request):
+    if request.param == "hybrid":
+        request.getfixturevalue("checkpoint")
+    return build_system(request.param, defaults())
+
+
 @pytest.fixture(scope="module")
-def model():
-    return trained(("", word, say(word)) for word in WORDS)
+def model(system):
+    return trained(system, [("", word, say(word)) for word in WORDS])
 
 
 @pytest.fixture(scope="module")
@@ -123,8 +137,8 @@ def test_noise_alone_gives_no_word(model, kind):
     assert heard(model, Sound(noise(kind, 20), RATE)) == []
 
 
-def test_strangers_rank_below_known_words_with_only_two_enrolled():
-    model = trained(("", word, say(word)) for word in ("nara", "gifu"))
+def test_strangers_rank_below_known_words_with_only_two_enrolled(system):
+    model = trained(system, [("", word, say(word)) for word in ("nara", "gifu")])
     own, strangers = ["nara", "gifu"] * 3, vocabulary(20)
     known, passed = (heard(model, noisy(air(recording(words, take=1)[0]), 10)) for words in (own, strangers))
     assert spelt(known) == own
@@ -142,16 +156,16 @@ def test_the_throat_keeps_a_bystander_out(model):
 
 
 @pytest.mark.parametrize(("likely", "unlikely"), [("to", "two"), ("two", "to")])
-def test_weights_decide_between_words_that_sound_the_same(likely, unlikely):
-    model = trained(("", word, say("nara")) for word in ("to", "two"))
+def test_weights_decide_between_words_that_sound_the_same(system, likely, unlikely):
+    model = trained(system, [("", word, say("nara")) for word in ("to", "two")])
     (word,) = heard(model, air(recording(["nara"], take=1)[0]), replace(WORD, expect={likely: 3, unlikely: 1}))
     assert word.word == likely
     assert word.scores[likely] - word.scores[unlikely] == pytest.approx(np.log(3), abs=1e-3)
 
 
-def test_a_phrase_of_several_seconds_is_one_word():
+def test_a_phrase_of_several_seconds_is_one_word(system):
     phrase = "aomorimienaramieaomorinara"
-    model = trained(("", word, recording([word])[0]) for word in (phrase, "gifu"))
+    model = trained(system, [("", word, recording([word])[0]) for word in (phrase, "gifu")])
     sound = noisy(air(recording(["gifu", phrase, "gifu"], take=1)[0]), 10)
     assert (
         spelt(heard(model, sound)) == [word.word for word, _ in streamed(model, sound, 320)] == ["gifu", phrase, "gifu"]
@@ -166,9 +180,9 @@ def test_a_word_that_is_not_allowed_does_not_pass_for_one_that_is(model, tape):
     assert forced.confidence < 0.1
 
 
-def test_a_speaker_is_matched_with_their_own_takes_and_with_everyones_for_the_rest():
+def test_a_speaker_is_matched_with_their_own_takes_and_with_everyones_for_the_rest(system):
     takes = [("ann", "a", say("nara")), ("ann", "b", say("gifu")), ("bob", "a", say("gifu", voice=1))]
-    model = trained([*takes, ("bob", "b", say("nara", voice=1)), ("bob", "c", say("osaka"))])
+    model = trained(system, [*takes, ("bob", "b", say("nara", voice=1)), ("bob", "c", say("osaka"))])
     sound = air(recording(["nara", "osaka"], take=1)[0])
     assert spelt(heard(model, sound, speaker="ann")) == spelt(heard(model, sound, speaker="eve")) == ["a", "c"]
     assert spelt(heard(model, air(recording(["nara"], take=1)[0]), WORD, speaker="bob")) == ["b"]
@@ -183,7 +197,7 @@ def test_a_stream_is_prompt_and_the_size_of_its_chunks_makes_no_difference(model
 
 def test_a_stream_neither_grows_nor_drifts(model):
     sound = noisy(air(recording(["mie"], take=1)[0]), 15).samples(0, RATE + RATE // 5)
-    stream, held, starts = SYSTEM.stream(model, "", False), [], []
+    stream, held, starts = model.system.stream(model.model, "", False), [], []
     tracemalloc.start()
     for _ in range(24):
         starts += [word.start for word in steps.accepted(stream.push(sound, LOOP), LOOP)]
@@ -209,22 +223,22 @@ def test_odd_input_gives_a_doubtful_word_or_none(model, samples, kind, throat):
 
 def test_a_stream_of_digital_silence_or_of_nothing(model):
     assert streamed(model, Sound(np.zeros(RATE, np.float32), RATE), 320) == []
-    assert SYSTEM.stream(model, "", False).finish(LOOP) == []
+    assert model.system.stream(model.model, "", False).finish(LOOP) == []
 
 
 def test_the_explanation_follows_cheap_cells_across_the_word(model, tape):
     sound, periods = tape
-    shown = SYSTEM.explain(model, Utterance(sound, tuple(periods)), periods[2], SAID[2])
+    shown = model.system.explain(model.model, Utterance(sound, tuple(periods)), periods[2], SAID[2])
     assert shown.start_s == pytest.approx(periods[2].start_s, abs=0.12)
     assert shown.values[tuple(shown.path.T)].mean() < min(shown.values.mean(), 0)
 
 
-def test_real_digits_from_one_take_at_0_db(real_audio):
+def test_real_digits_from_one_take_at_0_db(system, real_audio):
     def digit(speaker, number, take):
         return Sound(*soundfile.read(real_audio / f"fsdd/recordings/{number}_{speaker}_{take}.wav", dtype="float32"))
 
     words = [(speaker, number) for speaker in ("george", "jackson", "lucas", "theo") for number in range(10)]
-    model = trained((speaker, str(number), digit(speaker, number, 10)) for speaker, number in words)
+    model = trained(system, [(speaker, str(number), digit(speaker, number, 10)) for speaker, number in words])
     factory, rate = soundfile.read(real_audio / "noise/factory1.wav", dtype="float32")
     factory, rng, found = resampled(factory, rate, 8000), np.random.default_rng(0), []
     for speaker, number in words:
@@ -233,7 +247,30 @@ def test_real_digits_from_one_take_at_0_db(real_audio):
     assert accuracy([(str(number),) for _, number in words], found) >= 85
 
 
-@pytest.mark.xfail(strict=True, reason="a target that is still missed")
-def test_the_default_threshold_rejects_85_per_cent_of_strangers_with_only_two_enrolled():
-    model = trained(("", word, say(word)) for word in ("nara", "gifu"))
+def test_the_default_threshold_rejects_85_per_cent_of_strangers_with_only_two_enrolled(system):
+    model = trained(system, [("", word, say(word)) for word in ("nara", "gifu")])
     assert len(heard(model, noisy(air(recording(vocabulary(20), take=1)[0]), 10))) <= 3
+
+
+def test_a_phrase_with_another_last_word_is_refused(system):
+    def phrase(last, take):
+        return mixing.padded(
+            Sound(np.concatenate([say(w, take=take).air for w in ("osaka", "mie", last)]), RATE), 0.5, 0.5
+        )
+
+    model = trained(system, [("", "on", noisy(phrase("nara", 0), 50))])
+    assert spelt(heard(model, noisy(phrase("nara", 1), 20))) == ["on"]
+    assert [heard(model, noisy(phrase(last, 1), 20)) for last in ("gifu", "ehime")] == [[], []]
+
+
+def test_a_noise_gate_loses_no_word(model, tape):
+    sound, periods = tape
+    time_s = np.arange(sound.length) / RATE
+    gate = np.any([(time_s > start - 0.2) & (time_s < end + 0.2) for start, end in periods], axis=0)
+    gated = Sound(sound.air * gate, RATE)
+    assert spelt(heard(model, gated)) == [word.word for word, _ in streamed(model, gated, 1600)] == SAID
+
+
+def test_a_throat_does_not_let_the_wearers_other_words_in(model):
+    chat = noisy(recording(vocabulary(12), take=1)[0], 10)
+    assert len(heard(model, chat)) <= len(heard(model, air(chat))) + 1 <= 5

@@ -1,0 +1,47 @@
+"""Whisper's input, and the hidden states that it gives for a few seconds of sound."""
+
+from functools import cache
+
+import numpy as np
+
+from dinword.core.arrays import Floats
+from dinword.dsp.frames import FRAME_S, TINY, frames, smoothed
+from dinword.encoder.whisper import STRIDE, Whisper, encode, standardised
+
+BANDS, TOP_HZ = 80, 8000
+RANGE = 8.0  # in powers of ten under the loudest cell
+LEVEL = 50.0  # the mel power to which the loudest tenth of a second is brought: speech at about -23 dBFS
+LEVEL_REACH_FRAMES = 5
+PAD_FRAMES = 10  # mel frames of silence at each end, as the network treats its first and last frames apart
+
+
+def mel_power(samples: Floats, rate: int) -> Floats:
+    """(mel frame, band), on the frames of `dsp.frames`. At the narrow rate the upper bands are empty."""
+    framed = frames(samples, rate)
+    size = framed.shape[1]
+    spectra = np.fft.rfft(framed * np.hanning(size + 1)[:-1].astype(np.float32))
+    return (np.square(spectra.real) + np.square(spectra.imag)) @ _filters()[: spectra.shape[1]]
+
+
+def log_mel(power: Floats) -> Floats:
+    logs = np.log10(np.maximum(power, 1e-10))
+    return (np.maximum(logs, logs.max() - RANGE) + 4) / 4
+
+
+def hidden_states(power: Floats, whisper: Whisper) -> Floats:
+    """(frame, 2 × width): the last two blocks' outputs for (mel frame, band) `power` at any level."""
+    level = smoothed(power.sum(axis=1), LEVEL_REACH_FRAMES).max()
+    padded = np.pad(power / (level + TINY) * LEVEL, ((PAD_FRAMES, PAD_FRAMES), (0, 0)))
+    inside = slice(PAD_FRAMES // STRIDE, -PAD_FRAMES // STRIDE)
+    return np.hstack([standardised(output[inside]) for output in encode(log_mel(padded), whisper)[-2:]])
+
+
+@cache
+def _filters() -> Floats:
+    """(bin, band) triangles of unit area on Slaney's mel axis, which is linear up to 1 kHz."""
+    step = np.log(6.4) / 27
+    mel = np.linspace(0, 15 + np.log(TOP_HZ / 1000) / step, BANDS + 2)
+    edges = np.where(mel < 15, mel * 1000 / 15, 1000 * np.exp(step * (mel - 15)))
+    hz = np.arange(0, TOP_HZ + 1, 1 / FRAME_S)
+    triangles = [np.interp(hz, edges[b : b + 3], [0, 2 / (edges[b + 2] - edges[b]), 0]) for b in range(BANDS)]
+    return np.column_stack(triangles).astype(np.float32)

@@ -1,0 +1,90 @@
+"""Matching templates with a few seconds of vectors, by cosine: a first pass over all, and a closer look at a few."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from dinword.core.arrays import Floats, Ints
+from dinword.dsp.frames import smoothed
+from dinword.encoder.projection import Embeddings, unit_length
+from dinword.encoder.templates import WARP_COST, Templates
+from dinword.matching.covering import cover
+from dinword.matching.search import Path, search
+
+PROPOSING_COSINE = 0.26  # a word is proposed where it matches better than this
+RANKING_COSINE = 0.3
+COHORT_SOFTNESS = 0.1
+STRETCH_REACH_FRAMES = 5  # a word's worst stretch is about a syllable long
+END_FRAMES = 12
+LINGERING_COSINES = 0.15, 0.35
+LEAST_WEIGHT = 0.1  # of a template's frame in which no voice is present
+
+
+class Alignment(NamedTuple):
+    """A template, laid over the observed frames."""
+
+    template: int
+    frames: Ints  # (template frame,) the observed frame under each
+    cosines: Floats  # (template frame,)
+    weights: Floats  # (template frame,) with a mean of 1
+    gain: float  # in the first pass, which also counts the observed frames that a word accounts for
+
+    @property
+    def similarity(self) -> float:
+        return float(np.mean(self.cosines * self.weights))
+
+
+class Matcher:
+    def __init__(self, heard: Embeddings, templates: Templates, cohort: Floats) -> None:
+        """`cohort` is (member, dimension), as directions."""
+        self._heard, self._templates, self._cohort = heard, templates, cohort
+        self._directions = unit_length(heard.vectors)
+        self.cosines = self._directions @ templates.directions.T  # (frame, state)
+
+    def paths(self, tolls: Floats, *, more_to_come: bool) -> list[Path]:
+        """The best sequence of words, each at a (word,) cost."""
+        chains = self._templates.chains.charged(tolls[self._templates.words])
+        return search(PROPOSING_COSINE - self.cosines, chains, loop=True).best_sequence(unfinished=more_to_come)
+
+    def gains(self, frames: slice) -> Floats:
+        """(template,) how well each accounts for one word in these frames."""
+        return -search(RANKING_COSINE - self.cosines[frames], self._templates.chains, loop=False).chain_costs()
+
+    def align(self, frames: slice, gains: Floats, words: Iterable[int]) -> dict[int, Alignment]:
+        """The likeliest template of each word."""
+        templates, alignments = self._templates, {}
+        chosen = {word: int(np.where(templates.words == word, gains, -np.inf).argmax()) for word in words}
+        blocks = [self.cosines[frames, templates.states_of(template)].T for template in chosen.values()]
+        for (word, template), block, path in zip(chosen.items(), blocks, cover(blocks, WARP_COST), strict=True):
+            missed = path.start, len(block) - path.stop
+            warped = np.diff(path.states, prepend=path.states[0] - 1) != 1
+            cosines = np.pad(block[np.arange(path.start, path.stop), path.states] - WARP_COST * warped, missed)
+            weights = LEAST_WEIGHT + templates.presence[templates.states_of(template)]
+            under = frames.start + np.pad(path.states, missed, "edge")
+            alignments[word] = Alignment(template, under, cosines, weights / weights.mean(), float(gains[template]))
+        return alignments
+
+    def lingering(self, alignment: Alignment) -> Floats:
+        """(frame,) from 0 to 1: how far the frames beside a word are only its own ends, drawn out or echoed."""
+        cosines = self.cosines[:, self._templates.states_of(alignment.template)]
+        ends = cosines[:, :END_FRAMES].max(axis=1), cosines[:, -END_FRAMES:].max(axis=1)
+        return np.interp(np.where(np.arange(len(cosines)) < alignment.frames[0], *ends), LINGERING_COSINES, (0, 1))
+
+    def evidence_for(self, alignment: Alignment) -> dict[str, float]:
+        frames, weights, similarity = alignment.frames, alignment.weights, alignment.similarity
+        states = self._templates.states_of(alignment.template)
+        heard, enrolled = self._directions[frames], self._templates.directions[states]
+        nearness, own_nearness = (
+            COHORT_SOFTNESS * np.log(np.exp(each @ self._cohort.T / COHORT_SOFTNESS).mean(axis=1))
+            for each in (heard, enrolled)
+        )
+        shortfall, presence = (alignment.cosines - similarity) * weights, self._heard.presence[frames]
+        return {
+            "similarity": similarity,
+            "worst_stretch": smoothed(shortfall, STRETCH_REACH_FRAMES).min(),
+            "worst_end": min(shortfall[:END_FRAMES].mean(), shortfall[-END_FRAMES:].mean()),
+            "cohort": np.mean(nearness * weights),  # how near the heard frames lie to any speech
+            "template_cohort": np.mean(own_nearness * weights),
+            "closeness": np.average(self._heard.closeness[frames], weights=presence + 1e-3),
+        }

@@ -1,0 +1,135 @@
+"""Finding the words in a few seconds of sound by both methods."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dinword.adaptive import decoder as spectral
+from dinword.adaptive.calibration import Calibration
+from dinword.adaptive.decoder import Hypothesis, NBest, Partial, Region
+from dinword.adaptive.first_pass import Span
+from dinword.adaptive.online import SPOKEN_CONFIDENCE
+from dinword.core.arrays import Bools, Floats
+from dinword.encoder.matcher import Alignment, Matcher
+from dinword.encoder.templates import Templates
+from dinword.encoder.whisper import STRIDE
+from dinword.hybrid import joining
+from dinword.hybrid.features import Frames
+from dinword.store.fitted import read_fitted
+
+CALIBRATION = Calibration.of(read_fitted(__file__))  # by local.fit_confidence
+
+WORD_COST, COST_PER_NAT = 0.5, 0.3  # in the encoder's first pass
+SAME_SPAN, CLASHING = 0.6, 0.3  # shares of overlap: of the longer of two spans, and of the shorter
+LEAST_COSINE = 0.3  # of a span's frames, each to its nearest enrolled one
+GOOD_COSINE = 0.1  # per frame over the proposing one: a neighbour that matches so well accounts for its frames
+
+
+@dataclass(frozen=True, eq=False)
+class SearchSpace:
+    spectral: spectral.SearchSpace
+    templates: Templates
+    cohort: Floats  # (member, dimension) directions
+    shortlist: int  # words that the encoder adds
+
+
+class Contest(NamedTuple):
+    """Both methods' readings of one region, for the same words."""
+
+    nbest: NBest
+    alignments: dict[int, Alignment]
+    scores: joining.Scores  # in the order of `alignments`
+
+
+class Decoder:
+    """As `adaptive`'s: words are looked for from the frame `first` on, and all times count from there."""
+
+    def __init__(self, space: SearchSpace, frames: Frames, first: int = 0, spoken: Bools | None = None) -> None:
+        self._space, self._presence = space, frames.embeddings.presence
+        self._spectral = spectral.Decoder(space.spectral, frames.spectral, first, spoken)
+        self._matcher = Matcher(frames.embeddings.part(slice(first, None, STRIDE)), space.templates, space.cohort)
+        self.everything = self._spectral.everything
+
+    def only_word(self) -> Hypothesis:
+        return self._word_in(self.everything, [])
+
+    def words(self, horizon: int, *, more_to_come: bool) -> Partial:
+        """Where the methods' proposals clash, the surer word stands."""
+        ours, theirs = self._spans(more_to_come), self._spectral.spans(more_to_come=more_to_come)
+        good = [span for span in ours if span.advantage > GOOD_COSINE * (span.stop - span.start) / STRIDE]
+        further = [span for span in theirs if not any(_overlap(span, other, max) > SAME_SPAN for other in ours)]
+        hopeless = [span for span in further if span.stop <= horizon and not self._may_be_a_word(span)]
+        further = [span for span in further if span not in hopeless]
+        unfinished = [span for span in ours if span.stop > horizon]
+        pending = unfinished + [span for span in further if span.stop > horizon or _clashes(span, unfinished)]
+        found = [
+            (
+                self._word_in(
+                    self._spectral.region_of(span, spans),
+                    [each for each in good if _overlap(span, each, min) < SAME_SPAN],
+                ),
+                span,
+            )
+            for proposed, spans in ((ours, ours), (further, theirs))
+            for span in proposed
+            if span not in pending
+        ]
+        kept: list[Hypothesis] = []
+        done, waiting = 0, min([horizon] + [span.start for span in pending])
+        for word, span in sorted(found, key=lambda each: -each[0].confidence):
+            if word.confidence < SPOKEN_CONFIDENCE and span.stop > waiting:
+                waiting = min(waiting, span.start)  # it may be the start of a word that is still being said
+                continue
+            done = max(done, span.stop)
+            if not _clashes(word, kept):
+                kept.append(word)
+        return Partial(sorted(kept, key=lambda word: word.start), done, waiting)
+
+    def contest(self, region: Region) -> Contest:
+        space, frames = self._space, slice(region.start // STRIDE, -(-region.stop // STRIDE))
+        gains = self._matcher.gains(frames)
+        ranked = list(dict.fromkeys(space.templates.words[np.argsort(-gains, kind="stable")].tolist()))
+        allowed = [word for word in ranked if space.spectral.allowed[word]]
+        nbest = self._spectral.nbest(region, {*ranked[: space.shortlist], *allowed[: space.shortlist]})
+        scores = nbest.scores()
+        alignments = self._matcher.align(frames, gains, scores)
+        best = nbest.evidence_for(max(scores, key=scores.__getitem__))
+        return Contest(nbest, alignments, joining.scores_of(scores, alignments, best["error"]))
+
+    def _spans(self, more_to_come: bool) -> list[Span]:
+        paths = self._matcher.paths(WORD_COST - COST_PER_NAT * self._space.spectral.bias, more_to_come=more_to_come)
+        return [Span(STRIDE * path.start, min(STRIDE * path.stop, self.everything.stop), -path.cost) for path in paths]
+
+    def _may_be_a_word(self, span: Span) -> bool:
+        """Most of what `adaptive` alone proposes is noise, and this is far cheaper than rescoring it."""
+        return bool(
+            self._matcher.cosines[span.start // STRIDE : -(-span.stop // STRIDE)].max(axis=1).mean() > LEAST_COSINE
+        )
+
+    def _word_in(self, region: Region, neighbours: Sequence[Span]) -> Hypothesis:
+        nbest, alignments, apart = self.contest(region)
+        scores = apart.joined(joining.FITTED)
+        choice = self._space.spectral.choose(dict(zip(alignments, scores.tolist(), strict=True)))
+        alignment = alignments[choice.word]
+        start, stop = (
+            STRIDE * int(alignment.frames[0]),
+            min(STRIDE * int(alignment.frames[-1] + 1), self.everything.stop),
+        )
+        evidence = nbest.evidence_for(choice.word) | self._matcher.evidence_for(alignment)
+        others = self._presence.copy()
+        others[-self.everything.stop :] *= (
+            1 - np.repeat(self._matcher.lingering(alignment), STRIDE)[: self.everything.stop]
+        )
+        evidence |= self._spectral.flanks(others, start, stop, neighbours)
+        return self._spectral.judged(choice, start, stop, evidence, CALIBRATION)
+
+
+def _overlap(a: Span | Hypothesis, b: Span | Hypothesis, which: Callable[[int, int], int]) -> float:
+    """The frames that they share, over the length of the longer (`max`) or the shorter (`min`)."""
+    return max(min(a.stop, b.stop) - max(a.start, b.start), 0) / which(a.stop - a.start, b.stop - b.start)
+
+
+def _clashes(one: Span | Hypothesis, others: Sequence[Span | Hypothesis]) -> bool:
+    return any(_overlap(one, other, min) > CLASHING for other in others)

@@ -1,0 +1,136 @@
+"""The default recogniser: `adaptive`, joined with a small pretrained encoder. See docs/hybrid.md."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from dinword.config.settings import Count
+from dinword.core.arrays import Floats, Ints
+from dinword.core.errors import progress
+from dinword.core.speech import Period, Utterance
+from dinword.core.takes import Enrolment, Take
+from dinword.encoder.checkpoint import find_checkpoint, read_checkpoint
+from dinword.encoder.features import mel_power
+from dinword.encoder.matcher import RANKING_COSINE, Matcher
+from dinword.encoder.projection import Encoder, fitted_projection
+from dinword.encoder.templates import Templates, condensed, gathered, template_of
+from dinword.encoder.whisper import STRIDE
+from dinword.hybrid.decoder import Decoder, SearchSpace
+from dinword.hybrid.features import FeatureExtractor
+from dinword.store import formats
+from dinword.systems import adaptive
+from dinword.systems.base import Explanation
+from dinword.systems.ownership import by_owner, chosen_for
+from dinword.systems.spotting import Decoders, FrontEnd, Spotter, around, seconds
+
+
+@dataclass(frozen=True)
+class Bank(adaptive.Bank):
+    encoder: str
+
+
+@dataclass(frozen=True)
+class Decode(adaptive.Decode):
+    encoder_shortlist: Count
+
+
+@dataclass(frozen=True)
+class Settings:
+    bank: Bank
+    decode: Decode
+
+
+@dataclass(frozen=True, eq=False)
+class EncodedTake:
+    """Kept so that learning one more take does not encode all the others again."""
+
+    checksum: int
+    rows: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    spectral: adaptive.Model
+    encoder: Encoder
+    templates: Templates
+    owners: Ints  # (template,)
+    takes: tuple[EncodedTake, ...]
+
+    @property
+    def rate(self) -> int:
+        return self.spectral.rate
+
+    @property
+    def vocabulary(self) -> tuple[str, ...]:
+        return self.spectral.vocabulary
+
+    def templates_for(self, speaker: str) -> Templates:
+        return self.templates.chosen(chosen_for(speaker, self.spectral.speakers, self.templates.words, self.owners)[0])
+
+
+class Hybrid(Spotter[Settings, Model]):
+    settings_type = Settings
+    model_type = Model
+    model_format = formats.HYBRID
+    live_step_s = 0.18
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._adaptive = adaptive.Adaptive(adaptive.Settings(settings.bank, settings.decode))
+
+    @property
+    def look_ahead_s(self) -> float:
+        return self.settings.decode.look_ahead_s
+
+    def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
+        whisper = read_checkpoint(find_checkpoint(self.settings.bank.encoder))
+        return self._trained(enrolment, Encoder(whisper, fitted_projection()), ())
+
+    def retrain(self, model: Model, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
+        return self._trained(enrolment, model.encoder, model.takes)
+
+    def front_end(self, model: Model) -> FrontEnd:
+        return FeatureExtractor(model.rate, model.encoder).push
+
+    def decoders(self, model: Model, speaker: str) -> Decoders:
+        templates, spectral = model.templates_for(speaker), self._adaptive.spaces(model.spectral, speaker)
+        cohort, shortlist = (
+            model.encoder.projection.cohort,
+            self.settings.decode.encoder_shortlist,
+        )
+        return lambda task: partial(Decoder, SearchSpace(spectral(task), templates, cohort, shortlist))
+
+    def explain(self, model: Model, utterance: Utterance, period: Period, word: str) -> Explanation:
+        templates, (first, sound) = model.templates_for(utterance.speaker), around(utterance, period)
+        matcher = Matcher(
+            model.encoder.embed(mel_power(sound.air, model.rate)), templates, model.encoder.projection.cohort
+        )
+        frames = slice(0, len(matcher.cosines))
+        [best] = matcher.align(frames, matcher.gains(frames), [model.vocabulary.index(word)]).values()
+        start, stop = int(best.frames[0]), int(best.frames[-1]) + 1
+        costs = np.repeat(
+            RANKING_COSINE - matcher.cosines[start:stop, templates.states_of(best.template)], STRIDE, axis=0
+        )
+        cells = np.column_stack([STRIDE * (best.frames - start), np.arange(len(best.frames))])
+        return Explanation("cost", costs, cells, seconds(first + STRIDE * start))
+
+    def _trained(self, enrolment: Enrolment, encoder: Encoder, known: Sequence[EncodedTake]) -> Model:
+        rows_of, takes = {take.checksum: take.rows for take in known}, []
+        for take in progress(enrolment.takes, "encoding"):
+            if (checksum := _checksum(take)) not in rows_of:
+                rows_of[checksum] = template_of(take.samples, take.start, take.end, enrolment.rate, encoder)
+            takes.append(EncodedTake(checksum, rows_of[checksum]))
+        most = self.settings.bank.templates_per_word
+        templates, words, owners = by_owner(enrolment, [take.rows for take in takes], partial(condensed, most=most))
+        return Model(self._adaptive.train(enrolment, []), encoder, gathered(templates, words), owners, tuple(takes))
+
+
+def _checksum(take: Take) -> int:
+    digest = hashlib.sha256(f"{take.start} {take.end}".encode() + take.samples.tobytes()).digest()
+    return int.from_bytes(digest[:7])
+
+
+SYSTEM = Hybrid

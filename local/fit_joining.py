@@ -1,0 +1,78 @@
+"""Fit how much each of `hybrid`'s two methods counts, so that the right word is as probable as it can be.
+
+Also prints each set's accuracy with weights that were fitted without its corpus.
+"""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import log_softmax
+
+from dinword.config.loading import defaults
+from dinword.config.settings import Task
+from dinword.hybrid import joining
+from dinword.hybrid.joining import Scores, Weights
+from dinword.store.fitted import write_fitted
+from dinword.systems.registry import build_system
+from local import recipes
+from local.trials import Corpus, enrolled, family, read_set
+
+START = Weights(1, 0, 20, 0, 1)
+ABSENT = -1e3  # the score of a place on the shortlist that no word fills
+
+
+class Contest(NamedTuple):
+    scores: Scores
+    right: int  # its place on the shortlist, or -1
+
+
+def contests_of(corpus: Corpus, directory: Path, most: int) -> Iterator[Contest]:
+    system, model = corpus.system, corpus.model
+    for utterance, (word,) in read_set(directory, model.rate, most):
+        frames = system.front_end(model)(utterance.signal.read())
+        decoder: Any = system.decoders(model, utterance.speaker)(Task("word", 0, {}))(frames, 0, None)
+        contest = decoder.contest(decoder.everything)
+        words = [model.vocabulary[index] for index in contest.alignments]
+        yield Contest(contest.scores, words.index(word) if word in words else -1)
+
+
+def fit(contests: Sequence[Contest]) -> Weights:
+    contests = [each for each in contests if each.right >= 0]
+    most = max(len(each.scores.gain) for each in contests)
+    columns = np.full((3, len(contests), most), ABSENT)
+    for row, each in enumerate(contests):
+        columns[:, row, : len(each.scores.gain)] = each.scores[:3]
+    errors: Any = np.array([[each.scores.error] for each in contests])
+    table, rights = Scores(columns[0], columns[1], columns[2], errors), [each.right for each in contests]
+
+    def loss(weights: Sequence[float]) -> float:
+        return -log_softmax(table.joined(Weights(*weights)), axis=1)[np.arange(len(rights)), rights].sum()
+
+    bounds = [(0.01, None) if start else (-3, 3) for start in START]
+    return Weights(*minimize(loss, START, bounds=bounds).x.round(2).tolist())
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", type=Path, nargs="+", help="data dirs of single words, each beside its `train`")
+    parser.add_argument("--most", type=int, default=300, help="utterances of each set (default: 300)")
+    parser.add_argument("-o", "--output", type=Path, default=Path(joining.__file__).with_suffix(".json"))
+    options = parser.parse_args(arguments)
+    system: Any = build_system("hybrid", defaults())
+    corpora = {corpus: enrolled(system, corpus) for corpus in dict.fromkeys(each.parent for each in options.sets)}
+    contests = {each: list(contests_of(corpora[each.parent], each, options.most)) for each in options.sets}
+    for directory, own in contests.items():
+        if others := [one for each, some in contests.items() if family(each) != family(directory) for one in some]:
+            weights = fit(others)
+            print(
+                f"{directory}: {100 * np.mean([one.scores.joined(weights).argmax() == one.right for one in own]):.1f}"
+            )
+    write_fitted(options.output, fit([one for some in contests.values() for one in some])._asdict())
+
+
+if __name__ == "__main__":
+    recipes.run(main)

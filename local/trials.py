@@ -1,0 +1,170 @@
+"""Hypotheses that are known to be right or wrong: what the confidence of `adaptive` and `hybrid` is fitted on."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dinword.adaptive.confidence import Evidence
+from dinword.audio.recordings import opened_entries
+from dinword.chain import steps
+from dinword.chain.validate_config import for_directory
+from dinword.config.loading import defaults
+from dinword.config.settings import Task, picked
+from dinword.core.arrays import Bools, Floats
+from dinword.core.errors import quietly
+from dinword.core.speech import Sound, Utterance
+from dinword.core.takes import Enrolment, Take
+from dinword.dsp.frames import hop_size
+from dinword.dsp.trimming import loud_frames
+from dinword.systems.spotting import Spotter
+from local import mixing, synthesis
+
+LOOP = Task("loop", 0, {})
+PHRASES, PHRASE_WORDS = 6, (2, 4)  # for each speaker; the least and most words of one
+
+
+class Wrong(Enum):
+    """What is known of a wrong hypothesis."""
+
+    OTHER_WORD = "it is the wearer's speech"
+    NOT_THE_WEARER = "it is noise or a bystander"
+    STRANGER = "it is from a set of the wearer's words outside the vocabulary"
+    EITHER = "nothing"
+
+
+class Trial(NamedTuple):
+    """One utterance, decoded with no threshold."""
+
+    kind: str
+    said: tuple[str, ...]
+    duration_s: float
+    heard: list[str]
+    evidence: list[Evidence]
+    right: Bools
+    wrong: Wrong
+
+
+@dataclass(frozen=True, eq=False)
+class Corpus:
+    system: Spotter[Any, Any]
+    enrolment: Enrolment
+    model: Any
+
+    def trial(self, kind: str, utterance: Utterance, said: Sequence[str], task: Task, wrong: Wrong) -> Trial:
+        [found] = self.system.hypotheses(self.model, [utterance], task)
+        heard, said = (
+            [self.model.vocabulary[one.word] for one in found],
+            tuple(w for w in said if w in self.model.vocabulary),
+        )
+        right = matched(said, heard, np.array([one.confidence for one in found]))
+        return Trial(kind, said, utterance.signal.duration_s, heard, [one.evidence for one in found], right, wrong)
+
+    def knowing(self, takes: Sequence[Take]) -> "Corpus":
+        enrolment = replace(self.enrolment, takes=tuple(takes))
+        return Corpus(self.system, enrolment, self.system.retrain(self.model, enrolment, []))
+
+
+def enrolled(system: Spotter[Any, Any], directory: Path) -> Corpus:
+    with quietly():
+        enrolment = steps.enrol_dir(directory / "train", defaults())
+    return Corpus(system, enrolment, system.train(enrolment, []))
+
+
+def family(directory: Path) -> str:
+    """What the corpora of the same speakers share: `digits1` and `digits5`; `angry` and `angry_floor`."""
+    return re.sub(r"(_floor|\d+)$", "", directory.resolve().parent.name)
+
+
+def read_set(directory: Path, rate: int, most: int) -> list[tuple[Utterance, tuple[str, ...]]]:
+    """At most `most` utterances, spread evenly, with their words."""
+    entries = steps.read_entries(directory, defaults(), with_text=True)
+    entries = [entries[n * len(entries) // most] for n in range(most)] if len(entries) > most else entries
+    return [
+        (
+            Utterance(
+                opened.signal(entry, rate),
+                steps.PeriodsOnDemand(partial(steps.periods_of, entry, opened, defaults())),
+                entry.speaker,
+            ),
+            entry.words or (),
+        )
+        for entry, opened in opened_entries(entries, "auto")
+    ]
+
+
+def set_trials(corpus: Corpus, directory: Path, most: int, rng: np.random.Generator) -> Iterator[Trial]:
+    """Each utterance with all words enrolled; and a third of them again with a half or with two, for strangers."""
+    task = replace(picked(Task, for_directory(defaults(), directory)), threshold=0)
+    tests, vocabulary = read_set(directory, corpus.enrolment.rate, most), corpus.enrolment.vocabulary
+    has_words, single = any(said for _, said in tests), task.grammar == "word"
+    if single:
+        wrong = Wrong.OTHER_WORD if has_words else Wrong.STRANGER
+    else:
+        wrong = Wrong.EITHER if has_words else Wrong.NOT_THE_WEARER
+    subsets = [set(rng.choice(vocabulary, size, replace=False)) for size in (len(vocabulary) // 2, 2, 2)]
+    fewer = cache(lambda n: corpus.knowing([take for take in corpus.enrolment.takes if take.word in subsets[n]]))
+    for number, (utterance, said) in enumerate(tests):
+        yield corpus.trial("all words", utterance, said, task, wrong)
+        if number % 3 == 0 or (single and any(set(said) & subset for subset in subsets[1:])):
+            holding = [n for n in (1, 2) if single and set(said) & subsets[n]]
+            yield fewer(holding[0] if holding else number // 3 % 3).trial("fewer words", utterance, said, task, wrong)
+
+
+def joined_trials(corpus: Corpus, directory: Path, rng: np.random.Generator) -> Iterator[Trial]:
+    """From quiet single words, joined: fluent strings, and phrases heard whole or with one word changed or left out."""
+    rate, tests = corpus.enrolment.rate, read_set(directory, corpus.enrolment.rate, 10**6)
+    for speaker in sorted({take.speaker for take in corpus.enrolment.takes}):
+        takes = {take.word: take for take in corpus.enrolment.takes if take.speaker == speaker}
+        again = {said[0]: _trimmed(one.signal.read().air, rate) for one, said in tests if one.speaker == speaker}
+        words = sorted(takes.keys() & again.keys())
+        if len(words) <= PHRASE_WORDS[1]:
+            continue
+        for number in range(PHRASES):
+            *phrase, other = rng.choice(words, rng.integers(PHRASE_WORDS[0], PHRASE_WORDS[1] + 1) + 1, replace=False)
+            samples = np.concatenate([_trimmed(takes[word].speech, rate) for word in phrase])
+            take = replace(takes[other], word="phrase", samples=samples, start=0, end=len(samples))
+            beside = [takes[word] for word in words if word not in (*phrase, other)][: (0, 1, 5)[number % 3]]
+            phrases, heard = corpus.knowing([take, *beside]), partial(_in_noise, again, rate, speaker, rng)
+            whole = heard(phrase)
+            yield corpus.trial("fluent", whole, phrase, LOOP, Wrong.OTHER_WORD)
+            yield phrases.trial("phrase", whole, ["phrase"], LOOP, Wrong.OTHER_WORD)
+            changed = [[*phrase[:-1], other], [other, *phrase[1:]], phrase[:-1], [*phrase[:-1], other]][rng.integers(4)]
+            yield phrases.trial("near miss", heard(changed), [], LOOP, Wrong.OTHER_WORD)
+
+
+def matched(said: Sequence[str], heard: Sequence[str], weights: Floats) -> Bools:
+    """(heard,) the heaviest subsequence that `said` has too."""
+    totals = np.zeros((len(said) + 1, len(heard) + 1))
+    for i, word in enumerate(said):
+        gained = np.where([word == each for each in heard], totals[i, :-1] + weights + 0.01, 0)
+        totals[i + 1, 1:] = np.maximum.accumulate(np.maximum(gained, totals[i, 1:]))
+    right, i, j = np.zeros(len(heard), bool), len(said), len(heard)
+    while i and j:
+        if totals[i, j] == totals[i, j - 1]:
+            j -= 1
+        elif totals[i, j] == totals[i - 1, j]:
+            i -= 1
+        else:
+            i, j = i - 1, j - 1
+            right[j] = True
+    return right
+
+
+def _in_noise(
+    takes: dict[str, Floats], rate: int, speaker: str, rng: np.random.Generator, words: Sequence[str]
+) -> Utterance:
+    sound = mixing.padded(Sound(np.concatenate([takes[word] for word in words]), rate), 0.4, 0.4)
+    noise = synthesis.noise("factory", sound.duration_s, rate, int(rng.integers(1000)))
+    return Utterance(mixing.with_steady(sound, noise, rng.uniform(5, 35), rng), (), speaker)
+
+
+def _trimmed(samples: Floats, rate: int) -> Floats:
+    loud = loud_frames(samples, rate)
+    word = samples[loud.start * hop_size(rate) : (loud.stop + 2) * hop_size(rate)]
+    return (word - word.mean()) / word.std()

@@ -1,0 +1,97 @@
+"""The recipes that fit what ships: each recovers known parameters, and runs from files to its output."""
+
+import json
+
+import numpy as np
+import pytest
+from material import RATE, WORDS, spoken, write_audio, write_set, write_tables
+from scipy.special import softmax
+
+from dinword.adaptive import confidence, mismatch
+from dinword.adaptive.calibration import Calibration
+from dinword.encoder.projection import FITTED_PATH
+from dinword.hybrid import decoder
+from dinword.hybrid.joining import Scores, Weights
+from local import fit_confidence, fit_joining, fit_mismatch, fit_projection, synthesis
+from local.augmentation import Voice
+from local.trials import Trial, Wrong, matched
+
+
+@pytest.fixture(scope="module")
+def material(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("material")
+    takes = [(word, take) for word in WORDS[:3] for take in range(3)]
+    for n, (word, take) in enumerate(takes):
+        write_audio(folder / f"words/{n}.wav", spoken(word, take=take))
+    tables = {"wav_scp": "{0} {0}.wav\n", "text": "{0} {1}\n", "utt2spk": "{0} ann\n"}
+    write_tables(
+        folder / "words", **{k: "".join(v.format(n, w) for n, (w, _) in enumerate(takes)) for k, v in tables.items()}
+    )
+    sounds = {
+        "talk": spoken("ehime", voice=1),
+        "noises": synthesis.noise("fan", 2),
+        "events": synthesis.clatter(),
+        "rooms": np.r_[0.9, np.random.default_rng(0).normal(0, 0.01, 999)],
+    }
+    return [str(folder / "words"), *(f"--{k}={write_audio(folder / f'{k}.wav', v)}" for k, v in sounds.items())]
+
+
+def test_a_raised_voice_is_higher_and_its_times_lead_back_to_the_original():
+    calm = synthesis.say("aomori").air
+    raised, times_s = Voice.of(calm).raised(1, np.random.default_rng(0))
+    low, high = (np.median(f0[f0 > 0]) for f0 in (Voice.of(calm).f0_hz, Voice.of(raised).f0_hz))
+    assert high > 1.5 * low and len(raised) > len(calm)
+    assert (np.diff(times_s) >= 0).all() and times_s[-1] == pytest.approx(len(calm) / RATE, abs=0.03)
+
+
+def test_the_discriminants_find_what_pairs_share():
+    rng = np.random.default_rng(0)
+    shared = rng.normal(size=(2000, 1)) * [0, 1, 0]
+    a, b = (shared + rng.normal(size=(2000, 3)) * [9, 0.2, 1] for _ in range(2))
+    best = fit_projection.discriminants(a, b)[:, 0]
+    assert abs(best[1]) > 0.99 * np.linalg.norm(best)
+
+
+def test_the_joining_weights_are_recovered():
+    rng, truth, contests = np.random.default_rng(0), Weights(1.2, -0.8, 18, 0.5, 0.6), []
+    for _ in range(3000):
+        scores = Scores(*rng.normal(size=(3, 4)) * [[1], [0.05], [1]], rng.normal(0, 0.6))
+        contests.append(fit_joining.Contest(scores, rng.choice(4, p=softmax(scores.joined(truth)))))
+    assert fit_joining.fit(contests) == pytest.approx(truth, rel=0.25)
+
+
+def test_the_calibration_is_recovered():
+    design = fit_confidence.Design("", ["x", "y"], dict.fromkeys(Wrong, 1))
+    rng, truth, trials = np.random.default_rng(0), np.array([[2, 0.5], [0, -1.5], [1, 0.5]]), []
+    for x in rng.normal(size=(6000, 2)):
+        kind = rng.choice(3, p=softmax([0, *-(np.append(x, 1) @ truth)]))
+        wrong = Wrong.EITHER if rng.random() < 0.3 else Wrong.OTHER_WORD if kind == 1 else Wrong.NOT_THE_WEARER
+        trials.append(Trial("", (), 1, ["a"], [{"x": x[0], "y": x[1]}], np.array([kind == 0]), wrong))
+    assert np.allclose(fit_confidence.fit(trials, design).weights, truth, atol=0.2)
+
+
+def test_of_two_hypotheses_of_one_word_the_surer_is_the_right_one():
+    assert matched("abc", "aaxcb", np.array([0.2, 0.9, 0.9, 0.8, 0.1])).tolist() == [False, True, False, True, False]
+
+
+def test_the_mismatch_recipe_moves_every_constant_that_ships(material, tmp_path):
+    fit_mismatch.main([*material, "-o", str(tmp_path / "k.json")])
+    fitted = mismatch.Constants(**json.loads((tmp_path / "k.json").read_text()))
+    assert fitted != fit_mismatch.START and np.allclose(np.log(fitted), np.log(fit_mismatch.START), atol=1)
+
+
+def test_the_projection_recipe_writes_what_ships(material, checkpoint, tmp_path, monkeypatch):
+    monkeypatch.setattr(fit_projection, "PAIRS", 2000)
+    fit_projection.main([*material, "-o", str(tmp_path / "p.npz")])
+    fitted, shipped = np.load(tmp_path / "p.npz"), np.load(FITTED_PATH)
+    assert all(fitted[name].shape == shipped[name].shape and np.isfinite(fitted[name]).all() for name in shipped)
+
+
+@pytest.mark.parametrize(("system", "module"), [("adaptive", confidence), ("hybrid", decoder)])
+def test_the_confidence_recipe_weighs_the_evidence_that_ships(system, module, request, tmp_path):
+    if system == "hybrid":
+        request.getfixturevalue("checkpoint")
+    write_set(tmp_path / "c/train")
+    write_set(tmp_path / "c/test", (*WORDS, "ehime", "mie"), take=1)
+    fit_confidence.main([system, str(tmp_path / "c/test"), "-o", str(tmp_path / "w.json")])
+    assert Calibration.of(json.loads((tmp_path / "w.json").read_text())).names == module.CALIBRATION.names
