@@ -40,12 +40,20 @@ def like_duration(lengths: Ints, frames: int, weight: float) -> Floats:
     return np.maximum(np.exp(-weight * np.square(np.log(lengths / frames))), UNEXPECTED)
 
 
+def clearness(heard: Floats, noise: float) -> float:
+    """From 1 in quiet to 0 where `noise` is as loud as the speech in the (frame,) `heard` levels.
+
+    Noise hides a word's ends from the air microphone, so the length of its period can be trusted only this far.
+    """
+    return max(1 - noise / _speech_level(heard, noise), 0.0)
+
+
 def like_level(heard: Floats, noise: float, levels: Floats, weight: float) -> Floats:
     """(frame, column, take) weights that fall as the (frame,) `heard` levels differ from those of take plus `noise`.
 
     Equation 3 has thrown a frame's level away. The takes' `levels` are each brought to the mean of the heard speech.
     """
-    speech = max(heard.mean() - noise, LEAST_SPEECH * heard.mean()) + TINY
+    speech = _speech_level(heard, noise)
     diagonal = levels[:, levels.shape[1] // 2]
     expected = levels / (diagonal.mean(axis=0) + TINY) + noise / speech + QUIET
     misfit = np.square(np.log(expected / (heard / speech + QUIET)[:, None, None]))
@@ -71,3 +79,8 @@ def joint(over_models: Floats, smooth: Bools | None, over_f0: Floats, share: Flo
     combs = np.zeros((len(over_f0), over_f0.shape[1] + 1, 2), np.float32)
     combs[:, :-1, 0], combs[:, -1, 1] = over_f0, 1
     return Prior(combs, shares * np.stack([~smooth, smooth], axis=1), of_noises)
+
+
+def _speech_level(heard: Floats, noise: float) -> float:
+    mean = float(heard.mean())
+    return max(mean - noise, LEAST_SPEECH * mean) + TINY

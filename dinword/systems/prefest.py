@@ -104,14 +104,14 @@ class Prefest(DominanceSystem[Settings, ToneBank]):
         windows = Windows(width=(2 * settings.reach_frames + 1) * len(takes), step=len(takes))
 
         expected = np.exp(EXPECTATION_POWER * task.log_prior(templates.vocabulary))[templates.word_indices(takes)]
-        expected *= priors.like_duration(lengths, count, settings.duration_weight)
+        heard, of_noise, of_rows = levels(observation, templates.rows[rows], settings)
+        trust = 1.0 if observation.has_throat else priors.clearness(heard, of_noise)
+        expected *= priors.like_duration(lengths, count, trust * settings.duration_weight)
         expectation = windows.of(((own >= 0) * expected).astype(np.float32).ravel())
         if settings.level_weight:
-            heard, of_noise, of_rows = levels(observation, templates.rows[rows], settings)
             by_take = windows.of(of_rows).reshape(count, -1, len(takes))
-            expectation = expectation * priors.like_level(heard, of_noise, by_take, settings.level_weight).reshape(
-                count, -1
-            )
+            likeness = priors.like_level(heard, of_noise, by_take, settings.level_weight)
+            expectation = expectation * likeness.reshape(count, -1)
         return Candidates(templates.rows[rows], model.smooth[rows], model.noises, windows, expectation)
 
     def match(self, model: ToneBank, speaker: str, dominance: Dominance, task: Task) -> Word:

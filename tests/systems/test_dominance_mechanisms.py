@@ -167,6 +167,17 @@ def test_words_that_differ_only_in_length_are_told_apart():
         assert scores[word] > 1.5 * scores[other]
 
 
+def test_length_counts_in_loud_noise_only_if_the_throat_has_measured_it():
+    takes, quiet = enrolled(short=buzz(125, 0.2), long=buzz(125, 0.5)), alone(buzz(125, 0.2), throat=buzz(125, 0.2))
+    noisy = mixing.with_steady(quiet.signal, synthesis.noise("white", 1, RATE), -2, np.random.default_rng(0))
+    with_throat, without = (
+        scores_of(system_of("prefest_plus"), takes, replace(quiet, signal=sound))
+        for sound in (noisy, replace(noisy, throat=None))
+    )
+    assert with_throat["short"] > 1.5 * with_throat["long"]
+    assert without["short"] == pytest.approx(without["long"], rel=0.1)
+
+
 def test_words_that_differ_only_in_stress_are_told_apart():
     swell = np.geomspace(0.1, 1, 3200, dtype=np.float32)
     takes = enrolled(rising=buzz(125, 0.4) * swell, falling=buzz(125, 0.4) * swell[::-1])
