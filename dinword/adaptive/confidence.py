@@ -23,6 +23,7 @@ CLEAR_LEAD = 20.0  # in nats; a greater one says no more
 STRETCH_REACH_FRAMES = 12  # a word's worst stretch is about a syllable long
 FLANK_FRAMES = 4, 24  # from a word's ends: after the first a word's own edge is over, and a stream has not heard more
 EARLIER_FRAMES = 120
+SEVERAL_TEMPLATES = 3, 6  # those of two takes, and of five. A second take is mostly of another voice or place
 LONG = 4.2, 1.2  # in the logarithm of frames: a phrase begins at 0.7 s, and over 2.2 s says no more
 
 Evidence = dict[str, float]
@@ -59,7 +60,7 @@ def match_evidence(rescoring: Rescoring, index: int, candidate: Candidate) -> Ev
     }
 
 
-def rivalry_evidence(lead: float, words: int, *, several_takes: bool, borrowed: bool) -> Evidence:
+def rivalry_evidence(lead: float, words: int, templates: int, *, borrowed: bool) -> Evidence:
     """Of a word that leads the next of so many `words` by `lead` nats.
 
     The best of several takes is nearer to anything, and another speaker's is further.
@@ -68,7 +69,7 @@ def rivalry_evidence(lead: float, words: int, *, several_takes: bool, borrowed: 
         "lead": np.log1p(np.clip(lead, 0, CLEAR_LEAD)),
         "few": min(2 / words, 1),  # to beat few rivals means little
         "many": max(1 - 2 / words, 0),
-        "several_takes": several_takes,
+        "several_takes": np.interp(templates, SEVERAL_TEMPLATES, (0, 1)),
         "borrowed": borrowed,
     }
 

@@ -80,7 +80,7 @@ class Partial(NamedTuple):
 
     words: list[Hypothesis]
     done: int  # frames before this have been dealt with
-    waiting: int  # where a word that is not yet due may start
+    pending: list[Span]  # may hold words that are not yet due
 
 
 class Region(NamedTuple):
@@ -136,7 +136,7 @@ class Decoder:
         spans = self.spans(more_to_come=more_to_come)
         due = [span for span in spans if span.stop <= horizon]
         words = [self._word_in(self.region_of(span, spans)) for span in due]
-        return Partial(words, due[-1].stop if due else 0, min([horizon] + [span.start for span in spans[len(due) :]]))
+        return Partial(words, due[-1].stop if due else 0, spans[len(due) :])
 
     def spans(self, *, more_to_come: bool) -> list[Span]:
         return self._pass.spans(more_to_come=more_to_come)
@@ -167,8 +167,8 @@ class Decoder:
 
     def judged(self, choice: Choice, start: int, stop: int, evidence: Evidence, calibration: Calibration) -> Hypothesis:
         space, voicing = self._space, self._observation.voicing
-        borrowed, several = bool(space.borrowed[choice.word]), (space.templates.words == choice.word).sum() > 1
-        evidence |= rivalry_evidence(choice.lead, len(space.allowed), several_takes=several, borrowed=borrowed)
+        templates, borrowed = int((space.templates.words == choice.word).sum()), bool(space.borrowed[choice.word])
+        evidence |= rivalry_evidence(choice.lead, len(space.allowed), templates, borrowed=borrowed)
         sureness = calibration.confidence(evidence, throat=voicing is not None) * math.exp(min(choice.lead, 0))
         if voicing is not None and voicing[start:stop].sum() < LEAST_VOICING:  # a bystander's, or noise
             sureness = 0.0

@@ -41,6 +41,7 @@ class OnlineDecoder(Generic[F]):
         self._spoken: Bools = np.zeros(0, bool)
         self._dropped = 0  # frames before those that are held
         self._settled = 0  # held frames in which no further word may start
+        self.waited = 0  # frames since the end of the earliest word that is still waiting
 
     def push(self, new: F, decoder_of: DecoderOf[F], *, last: bool) -> list[Hypothesis]:
         """The words that `new` settles, with times that count from the start of the sound."""
@@ -52,7 +53,11 @@ class OnlineDecoder(Generic[F]):
             return []
         found = decoder_of(frames, first, self._spoken).words(horizon, more_to_come=not last)
         words, offset = [self._claimed(word) for word in found.words], self._dropped + first
-        self._settle(frames, first + max(found.waiting - PATIENCE_FRAMES, found.done))
+        waiting = min([horizon] + [span.start for span in found.pending])
+        self.waited = max(
+            (frames.length - first - span.stop for span in found.pending if span.stop > horizon), default=0
+        )
+        self._settle(frames, first + max(waiting - PATIENCE_FRAMES, found.done))
         return [word._replace(start=offset + word.start, stop=offset + word.stop) for word in words]
 
     def _claimed(self, hypothesis: Hypothesis) -> Hypothesis:

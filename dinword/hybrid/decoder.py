@@ -81,11 +81,12 @@ class Decoder:
         for word, span in sorted(found, key=lambda each: -each[0].confidence):
             if word.confidence < SPOKEN_CONFIDENCE and span.stop > waiting:
                 waiting = min(waiting, span.start)  # it may be the start of a word that is still being said
+                pending.append(span)
                 continue
             done = max(done, span.stop)
             if not _clashes(word, kept):
-                kept.append(word)
-        return Partial(sorted(kept, key=lambda word: word.start), done, waiting)
+                kept.append(word._replace(stop=max(word.stop, span.stop)))  # a drawn-out end is part of the word
+        return Partial(sorted(kept, key=lambda word: word.start), done, pending)
 
     def contest(self, region: Region) -> Contest:
         space, frames = self._space, slice(region.start // STRIDE, -(-region.stop // STRIDE))

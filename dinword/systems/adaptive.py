@@ -22,7 +22,9 @@ from dinword.dsp.mel import mel_spectra
 from dinword.store import formats
 from dinword.systems.base import Explanation
 from dinword.systems.ownership import by_owner, chosen_for, speakers_of
-from dinword.systems.spotting import Decoders, FrontEnd, Spotter, around, seconds
+from dinword.systems.spotting import Decoders, FrontEnd, Pace, Spotter, around, seconds
+
+LIVE_STEP_S = 0.06
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,10 @@ class Adaptive(Spotter[Settings, Model]):
     settings_type = Settings
     model_type = Model
     model_format = formats.ADAPTIVE
-    live_step_s = 0.06
 
     @property
-    def look_ahead_s(self) -> float:
-        return self.settings.decode.look_ahead_s
+    def live_pace(self) -> Pace:
+        return Pace(LIVE_STEP_S, self.settings.decode.look_ahead_s)
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
         spectra = partial(mel_spectra, rate=enrolment.rate, bands=band_count(enrolment.rate))

@@ -24,7 +24,9 @@ from dinword.store import formats
 from dinword.systems import adaptive
 from dinword.systems.base import Explanation
 from dinword.systems.ownership import by_owner, chosen_for
-from dinword.systems.spotting import Decoders, FrontEnd, Spotter, around, seconds
+from dinword.systems.spotting import Decoders, FrontEnd, Pace, Spotter, around, seconds
+
+SLACK_S = 0.14  # live, a word may wait this much longer than it must: each search costs a run of the encoder
 
 
 @dataclass(frozen=True)
@@ -75,15 +77,14 @@ class Hybrid(Spotter[Settings, Model]):
     settings_type = Settings
     model_type = Model
     model_format = formats.HYBRID
-    live_step_s = 0.18
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._adaptive = adaptive.Adaptive(adaptive.Settings(settings.bank, settings.decode))
 
     @property
-    def look_ahead_s(self) -> float:
-        return self.settings.decode.look_ahead_s
+    def live_pace(self) -> Pace:
+        return Pace(self.settings.decode.look_ahead_s + SLACK_S, self.settings.decode.look_ahead_s, hurried=True)
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
         whisper = read_checkpoint(find_checkpoint(self.settings.bank.encoder))

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cache, partial
-from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from dinword.adaptive.online import DecoderOf, OnlineDecoder
 from dinword.config.settings import Task
 from dinword.core import limits
 from dinword.core.speech import Period, Sound, Utterance, Word
-from dinword.dsp.frames import FRAME_S, HOP_S
+from dinword.dsp.frames import FRAME_S, HOP_S, hop_size
 from dinword.systems.base import S, System
 
 MARGIN_S = 0.6  # of noise, on each side of a period
@@ -22,6 +22,7 @@ HOPELESS_NATS = 5.0  # the word that was said is seldom so far behind, even when
 class Pace(NamedTuple):
     step_s: float  # from one search to the next
     look_ahead_s: float  # the sound that must follow a word before it is given out
+    hurried: bool = False  # a step is cut short, so that no word waits longer than one. It must exceed the look-ahead
 
 
 RECORDED = Pace(3.0, 1.0)
@@ -41,11 +42,9 @@ Decoders = Callable[[Task], DecoderOf[Any]]
 
 
 class Spotter(System[S, M]):
-    live_step_s: ClassVar[float]
-
     @property
     @abstractmethod
-    def look_ahead_s(self) -> float: ...
+    def live_pace(self) -> Pace: ...
 
     @abstractmethod
     def front_end(self, model: M) -> FrontEnd: ...
@@ -85,7 +84,7 @@ class Spotter(System[S, M]):
 class SpotterStream(Generic[M]):
     def __init__(self, system: Spotter[Any, M], model: M, speaker: str) -> None:
         self._system, self._speaker = system, speaker
-        self._steps = _Steps(system.front_end(model), model.rate, Pace(system.live_step_s, system.look_ahead_s))
+        self._steps = _Steps(system.front_end(model), model.rate, system.live_pace)
         self.use(model)
 
     def push(self, sound: Sound, task: Task) -> list[Word]:
@@ -99,19 +98,21 @@ class SpotterStream(Generic[M]):
 
 
 class _Steps:
-    """Works in steps of a fixed length, so the size of the chunks makes no difference."""
+    """Searches at times that follow from the sound alone, so the size of the chunks makes no difference."""
 
     def __init__(self, front_end: FrontEnd, rate: int, pace: Pace) -> None:
-        self._front_end, self._step = front_end, round(pace.step_s * rate)
+        self._front_end, self._hop, self._step_frames = front_end, hop_size(rate), round(pace.step_s / HOP_S)
         self._decoder: OnlineDecoder[Any] = OnlineDecoder(round(pace.look_ahead_s / HOP_S))
+        self._hurried = pace.hurried
         self._pending: Sound | None = None
 
     def push(self, sound: Sound, decoder_of: DecoderOf[Any]) -> list[Hypothesis]:
-        held = sound if self._pending is None else _joined(self._pending, sound)
-        whole = held.length - held.length % self._step
-        self._pending = held.samples(whole, held.length)
-        steps = (held.samples(start, start + self._step) for start in range(0, whole, self._step))
-        return [word for step in steps for word in self._decoder.push(self._front_end(step), decoder_of, last=False)]
+        held, words = sound if self._pending is None else _joined(self._pending, sound), []
+        while held.length >= (step := self._hop * (self._step_frames - self._hurried * self._decoder.waited)):
+            words += self._decoder.push(self._front_end(held.samples(0, step)), decoder_of, last=False)
+            held = held.samples(step, held.length)
+        self._pending = held
+        return words
 
     def finish(self, decoder_of: DecoderOf[Any]) -> list[Hypothesis]:
         rest, self._pending = self._pending, None
