@@ -54,9 +54,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         started_s = time.process_time()
         with threadpool_limits(1), quietly():
             found = list(map(way, utterances))
-        print(
-            f"{name}: {accuracy(texts, found):.1f} % right, {100 * (time.process_time() - started_s) / audio_s:.1f} % of a core"
-        )
+        share = (time.process_time() - started_s) / audio_s
+        print(f"{name}: {accuracy(texts, found):.1f} % right, {100 * share:.1f} % of a core")
     print(
         "delay: median {:.2f} s, 99th percentile {:.2f} s, longest {:.2f} s".format(
             *np.quantile(delays_s, [0.5, 0.99, 1])

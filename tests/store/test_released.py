@@ -7,7 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from material import RATE, names, spoken
+from material import RATE, names, recogniser, spoken
 from specimens import OUTPUTS, SYSTEMS, WORDS, write_specimens
 
 import dinword
@@ -97,3 +97,12 @@ def test_what_is_written_today_has_the_layout_on_record(tmp_path):
     write_specimens(tmp_path)
     for name in [*(f"{system}.h5" for system in SYSTEMS), *(Path(output).name for output in OUTPUTS)]:
         assert layout(tmp_path / name) == layout(LAYOUTS[0] / name), name
+
+
+def test_a_hybrid_model_has_the_layout_on_record_and_survives_saving(checkpoint, tmp_path):
+    """No specimen of it can be kept, since it holds pretrained weights."""
+    recogniser("hybrid").save(tmp_path / "m.h5")
+    found = {name: list(form) for name, form in layout(tmp_path / "m.h5").items()}
+    assert found == json.loads((RELEASED / "format1-hybrid.json").read_text())
+    said = spoken("nara", "gifu", take=1)
+    assert dinword.load(tmp_path / "m.h5").recognise(said, rate=RATE) == recogniser("hybrid").recognise(said, rate=RATE)

@@ -1,0 +1,78 @@
+"""How the two methods are joined."""
+
+import numpy as np
+import pytest
+from material import RATE, WORDS, names, recogniser, spoken
+
+import dinword
+from dinword.adaptive import decoder as spectral
+from dinword.core.speech import Sound
+from dinword.encoder.matcher import Matcher
+from dinword.encoder.projection import Embeddings, Encoder
+from dinword.encoder.templates import gathered
+from dinword.hybrid import decoder
+from dinword.hybrid.features import FeatureExtractor
+from dinword.hybrid.joining import FITTED, Scores
+
+SAID = spoken(*WORDS, take=1)
+
+
+@pytest.fixture(scope="module")
+def hybrid(checkpoint):
+    return recogniser("hybrid")
+
+
+def test_where_the_methods_disagree_the_error_of_the_prediction_decides():
+    def winner(error):
+        return Scores(np.array([0, -2]), np.array([-0.08, 0]), np.zeros(2), error).joined(FITTED).argmax()
+
+    assert (winner(-1), winner(1)) == (0, 1)
+
+
+@pytest.mark.parametrize(("method", "proposer"), [(spectral.Decoder, "spans"), (decoder.Decoder, "_spans")])
+def test_either_method_alone_proposes_the_words(hybrid, monkeypatch, method, proposer):
+    monkeypatch.setattr(method, proposer, lambda *_, **__: [])
+    assert names(hybrid.recognise(SAID, rate=RATE)) == list(WORDS)
+
+
+def test_the_encoder_adds_to_the_shortlist_and_a_setting_of_adaptive_holds_for_the_default(checkpoint):
+    config = {"recognisers": {"adaptive": {"decode": {"shortlist": 1}}, "hybrid": {"decode": {"encoder_shortlist": 2}}}}
+    model = dinword.enrol({word: spoken(word) for word in WORDS}, rate=RATE, config=config)
+    assert model.system == "hybrid" and [len(word.scores) for word in model.recognise(SAID, rate=RATE)] == [2] * 4
+
+
+def test_a_stream_runs_the_encoder_seldom_where_nothing_is_said(hybrid, monkeypatch):
+    runs, embed = [], Encoder.embed
+    monkeypatch.setattr(Encoder, "embed", lambda *arguments: runs.append(1) or embed(*arguments))
+    assert hybrid.listen(RATE).feed(np.random.default_rng(0).normal(size=4 * RATE)) == []
+    assert len(runs) <= 10
+
+
+def test_frames_that_lacked_a_future_are_encoded_again(hybrid):
+    sound, encoder = Sound(SAID[: RATE + RATE // 8], RATE), hybrid._bank.model.encoder
+    extractor = FeatureExtractor(RATE, encoder)
+    first = extractor.push(sound.samples(0, 3 * RATE // 4))
+    both, whole = (
+        first.then(extractor.push(sound.samples(3 * RATE // 4, sound.length))),
+        FeatureExtractor(RATE, encoder).push(sound),
+    )
+    assert both.length == len(both.embeddings.vectors) == whole.length
+    last = first.length - 1
+    assert np.allclose(both.embeddings.vectors[last], whole.embeddings.vectors[last], atol=1e-3)
+    assert not np.allclose(first.embeddings.vectors[last], whole.embeddings.vectors[last], atol=0.1)
+
+
+def test_the_worst_stretch_shows_a_wrong_end_and_a_drawn_out_end_is_the_words_own():
+    sounds = np.eye(8, dtype=np.float32)
+    templates = gathered([np.column_stack([np.repeat(sounds[:4], 12, axis=0), np.ones(48, np.float32)])], np.array([0]))
+
+    def judged(last, then):
+        vectors = np.repeat(sounds[[0, 1, 2, last, then]], 12, axis=0)
+        matcher, frames = Matcher(Embeddings(vectors, np.ones(60), np.ones(60)), templates, sounds), slice(0, 60)
+        alignment = matcher.align(frames, matcher.gains(frames), [0])[0]
+        return matcher.evidence_for(alignment), matcher.lingering(alignment)[-6:].mean()
+
+    (right, drawn_out), (wrong, _), (_, other_speech) = judged(3, 3), judged(6, 7), judged(3, 7)
+    assert (right["similarity"], right["worst_stretch"]) == pytest.approx((1, 0), abs=0.01)
+    assert wrong["similarity"] > 0.7 and max(wrong["worst_stretch"], wrong["worst_end"]) < -0.7
+    assert (drawn_out, other_speech) == (1, 0)
