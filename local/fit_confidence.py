@@ -47,7 +47,7 @@ _SHARED = (
 )
 _ADAPTIVE = (
     "likeness warping missed_ends gap*audibility ahead*many before anything_after long*worst_likeness_of_change "
-    "long*missed_ends missed_ends*after missed_ends*few"
+    "several_takes*few long*missed_ends missed_ends*after missed_ends*few"
 )
 _HYBRID = (
     "similarity similarity*few worst_stretch cohort template_cohort closeness length long*worst_stretch long*worst_end"

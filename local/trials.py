@@ -133,6 +133,11 @@ def joined_trials(corpus: Corpus, directory: Path, rng: np.random.Generator) -> 
             phrases, heard = corpus.knowing([take, *beside]), partial(_in_noise, again, rate, speaker, rng)
             whole = heard(phrase)
             yield corpus.trial("fluent", whole, phrase, LOOP, Wrong.OTHER_WORD)
+            two = corpus.knowing(
+                [each for each in corpus.enrolment.takes if each.speaker == speaker and each.word in phrase[:2]]
+            )
+            string = rng.choice(phrase[:2], PHRASE_WORDS[1]).tolist()
+            yield two.trial("fluent, of two words", heard(string), string, LOOP, Wrong.OTHER_WORD)
             yield phrases.trial("phrase", whole, ["phrase"], LOOP, Wrong.OTHER_WORD)
             changed = [[*phrase[:-1], other], [other, *phrase[1:]], phrase[:-1], [*phrase[:-1], other]][rng.integers(4)]
             yield phrases.trial("near miss", heard(changed), [], LOOP, Wrong.OTHER_WORD)

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Before stage 3: fetch the weights that `hybrid` needs, on a machine that has a network.
+"""Stage 0: fetch the weights that `hybrid` needs, on a machine that has a network.
 
 00_encoder.py exp/.encoder/model.safetensors
 """

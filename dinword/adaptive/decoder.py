@@ -27,6 +27,7 @@ LEAST_NOISE_FRAMES = 12
 RIVAL_SHARE = 0.3  # a span with less of a word's advantage than this is, beside that word, noise
 COST_PER_NAT = 3.0  # in the first pass
 DECOY_LOG_PRIOR = -1.5  # a word that is not allowed still competes, so that it is not taken for one that is
+SHORTEST_FRAMES = 6  # less is a click
 LEAST_VOICING = 2.0  # frames' worth, where there is a throat signal
 
 
@@ -170,7 +171,8 @@ class Decoder:
         templates, borrowed = int((space.templates.words == choice.word).sum()), bool(space.borrowed[choice.word])
         evidence |= rivalry_evidence(choice.lead, len(space.allowed), templates, borrowed=borrowed)
         sureness = calibration.confidence(evidence, throat=voicing is not None) * math.exp(min(choice.lead, 0))
-        if voicing is not None and voicing[start:stop].sum() < LEAST_VOICING:  # a bystander's, or noise
+        unvoiced = voicing is not None and voicing[start:stop].sum() < LEAST_VOICING  # a bystander's, or noise
+        if unvoiced or stop - start < SHORTEST_FRAMES:
             sureness = 0.0
         return Hypothesis(choice.word, start, stop, sureness, choice.scores, evidence)
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from dinword.api.dialogue import Dialogue, Event
 from dinword.api.listener import Listener
-from dinword.api.recogniser import Recogniser
 from dinword.api.results import ResultsFile
 from dinword.config.settings import OTHER_WORDS
 from dinword.core import limits
@@ -99,14 +98,16 @@ class Inspection:
                 confirmed.append(Confirmed(word, truth, self.listener._recent.clip_of(word)[0]))
         return confirmed
 
-    def learn(self, confirmed: Sequence[Confirmed]) -> Recogniser:
-        """From the last few of each word, since only those would be kept."""
-        to_come = Counter(each.said for each in confirmed)
+    def learn(self, confirmed: Sequence[Confirmed]) -> int:
+        """From the last few of each word, since only those would be kept. Returns how many were too unlike to learn."""
+        to_come, refused = Counter(each.said for each in confirmed), 0
         for heard, said, _ in confirmed:
             to_come[said] -= 1
             if to_come[said] < limits.LEARNT_TAKES:
+                known = self.recogniser._training.enrolment.takes
                 self.recogniser = self.listener.confirm(heard, said)
-        return self.recogniser
+                refused += set(self.recogniser._training.enrolment.takes) <= set(known)
+        return refused
 
     def _expect(self) -> None:
         if (expected := self.dialogue.expected) != self._expected and expected:

@@ -128,7 +128,7 @@ def _audible(utterance: Utterance, task: Task) -> Iterator[tuple[float, Utteranc
         if not is_blank(part):
             inside = PeriodsOnDemand(partial(_inside, utterance.periods, start_s, part.duration_s))
             periods = utterance.periods if part.length == utterance.signal.length else inside
-            yield start_s, Utterance(part, periods, utterance.speaker)
+            yield start_s, utterance if part is utterance.signal else Utterance(part, periods, utterance.speaker)
 
 
 def _inside(periods: Iterable[Period], start_s: float, duration_s: float) -> list[Period]:

@@ -174,16 +174,20 @@ class Station:
         return []
 
     def _learn(self, run: _Run, confirmed: Sequence[Confirmed]) -> list[Reply]:
+        refused = 0
+
         def learnt(stored: Recogniser) -> Recogniser:
+            nonlocal refused
             if stored is not run.inspection.recogniser:
                 raise DinwordError(f"{self.folder.model}: another program has changed it, so nothing was learnt")
-            return run.inspection.learn(confirmed)
+            refused = run.inspection.learn(confirmed)
+            return run.inspection.recogniser
 
         if confirmed:
             self.folder.recogniser(learnt)
             if self.folder.settings.keep_audio:
                 corpus.keep(self.folder, run.worker, confirmed)
-        return [{"type": "learnt", "words": len(confirmed)}]
+        return [{"type": "learnt", "words": len(confirmed) - refused, "refused": refused}]
 
 
 def _sound(path: Path) -> Sound:

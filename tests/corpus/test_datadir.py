@@ -224,7 +224,7 @@ def test_one_long_take_of_all_the_words_with_their_text(tmp_path):
 def test_two_hundred_takes_of_one_word_beside_one_of_another():
     takes = {"nara": [spoken("nara", take=n) for n in range(10, 210)], "osaka": spoken("osaka")}
     said = ["osaka", "nara", "osaka"]
-    assert names(dinword.enrol(takes, rate=RATE).recognise(spoken(*said, take=1), rate=RATE)) == said
+    assert names(dinword.enrol(takes, rate=RATE, system="adaptive").recognise(spoken(*said, take=1), rate=RATE)) == said
 
 
 def test_silence_a_click_and_a_breath_around_the_enrolled_words():

@@ -74,10 +74,12 @@ def test_of_two_hypotheses_of_one_word_the_surer_is_the_right_one():
     assert matched("abc", "aaxcb", np.array([0.2, 0.9, 0.9, 0.8, 0.1])).tolist() == [False, True, False, True, False]
 
 
-def test_the_mismatch_recipe_moves_every_constant_that_ships(material, tmp_path):
+def test_the_mismatch_recipe_writes_the_constants_that_ship(material, tmp_path, monkeypatch):
+    monkeypatch.setattr(fit_mismatch, "SETTLED_NATS", np.inf)  # three synthetic words are never a close call
+    monkeypatch.setattr(fit_mismatch, "PRECISION", 1e-3)
     fit_mismatch.main([*material, "-o", str(tmp_path / "k.json")])
     fitted = mismatch.Constants(**json.loads((tmp_path / "k.json").read_text()))
-    assert fitted != fit_mismatch.START and np.allclose(np.log(fitted), np.log(fit_mismatch.START), atol=1)
+    assert fitted != fit_mismatch.START and fitted.nats_per_cost > fit_mismatch.START.nats_per_cost  # as all are right
 
 
 def test_the_projection_recipe_writes_what_ships(material, checkpoint, tmp_path, monkeypatch):

@@ -139,6 +139,9 @@ def test_enrol_inspect_correct_reload_and_download(browser, serving, tmp_path):
         browser.until(lambda: browser.run(marks)[:2] == [True, False])
         browser.tap("#sheet li:nth-child(3) button")
         browser.tap("#correction-choices button")
+        browser.shows("#toast", "too unlike that word")  # it was a clear "fail"
+        browser.tap("#sheet li:nth-child(1) button")
+        browser.tap("#correction-choices button")
         browser.shows("#toast", "Learnt from 1 word")
         assert "25 takes" in repr(dinword.load(root / "model.h5"))
 

@@ -61,9 +61,10 @@ on("progress", (progress) => {
   showHearing();
 });
 
-on("learnt", ({ words }) => {
+on("learnt", ({ words, refused }) => {
   busy(null);
   if (words) toast(`Learnt from ${counted(words, "word")}.`);
+  else if (refused) toast("Saved. It sounded too unlike that word to learn from.");
 });
 
 const prompt = () => (finished() ? "Finished." : now.asleep ? "Paused." : items[now.position].name);
