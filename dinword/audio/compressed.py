@@ -91,8 +91,10 @@ class CompressedFile:
 
     @contextmanager
     def _opened(self) -> Iterator[tuple[Any, Any]]:
+        # A tag in a legacy code page must not stop the reading. From av 19 on it cannot, and the option is gone.
+        lenient: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
         try:
-            container = av.open(self._file.part(0), "r", container_options=_OPTIONS, metadata_errors="ignore")
+            container = av.open(self._file.part(0), "r", container_options=_OPTIONS, **lenient)
         except av.FFmpegError as error:
             cut = "; it was cut short, perhaps before its recorder had closed it" if is_cut(self._file) else ""
             raise Unreadable(f"{self._name}: not readable as audio ({error.strerror}){cut}") from None
