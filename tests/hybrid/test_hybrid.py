@@ -76,3 +76,8 @@ def test_the_worst_stretch_shows_a_wrong_end_and_a_drawn_out_end_is_the_words_ow
     assert (right["similarity"], right["worst_stretch"]) == pytest.approx((1, 0), abs=0.01)
     assert wrong["similarity"] > 0.7 and max(wrong["worst_stretch"], wrong["worst_end"]) < -0.7
     assert (drawn_out, other_speech) == (1, 0)
+
+
+def test_a_larger_error_lowers_the_weight_of_adaptive_and_raises_the_encoders():
+    small, large = (Scores(*np.eye(3)[:, :2], error).joined(FITTED) for error in (-1, 1))
+    assert small[0] > 2 * large[0] and large[1] > 2 * small[1]
