@@ -4,9 +4,7 @@ import base64
 import csv
 import io
 import json
-import os
 import re
-import shutil
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -15,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from chromium import chromium
 from PIL import Image
 
 from dinword.chain import steps
@@ -350,19 +349,8 @@ def test_the_script_writes_the_same_results_whatever_the_timing():
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("the page is not tested in a browser: install chromium and chromium-driver")
-    webdriver = pytest.importorskip("selenium.webdriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "mute-audio"]
-    flags += ["disable-component-update", "disable-sync", "autoplay-policy=no-user-gesture-required"]
-    flags += ["no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    for flag in (*flags, "window-size=1240,900"):
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
+    flags = "autoplay-policy=no-user-gesture-required", "window-size=1240,900"
+    with chromium(flags, ["browser", "performance"]) as session:
         yield session
 
 

@@ -1,10 +1,8 @@
 """The whole path in Chromium, with WAV files of synthetic speech as its microphone."""
 
-import os
-import shutil
-
 import numpy as np
 import pytest
+from chromium import chromium
 from inspecting import DIGITS, said, table
 from material import RATE, write_audio
 
@@ -52,22 +50,10 @@ class Browser:
 
 @pytest.fixture
 def browser(tmp_path):
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("the station is not tested in a browser: install chromium and chromium-driver")
-    webdriver = pytest.importorskip("selenium.webdriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "mute-audio"]
-    flags += ["disable-component-update", "disable-sync", "window-size=1024,768", "use-fake-ui-for-media-stream"]
-    flags += ["use-fake-device-for-media-stream", f"use-file-for-fake-audio-capture={tmp_path / 'microphone.wav'}"]
+    flags = ["window-size=1024,768", "use-fake-ui-for-media-stream", "use-fake-device-for-media-stream"]
+    flags += [f"use-file-for-fake-audio-capture={tmp_path / 'microphone.wav'}"]
     flags += ["disable-features=AudioServiceSandbox"]  # which could not read that file
-    flags += ["no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    for flag in flags:
-        options.add_argument(f"--{flag}")
-    options.add_experimental_option("prefs", {"download.default_directory": str(tmp_path / "downloads")})
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
+    with chromium(flags, ["browser"], {"download.default_directory": str(tmp_path / "downloads")}) as session:
         yield Browser(session, tmp_path)
 
 
