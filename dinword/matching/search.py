@@ -131,12 +131,15 @@ def search(costs: Floats, chains: Chains, *, loop: bool) -> Trellis:
     step = np.where(chains.depth >= 1, 0, np.inf).astype(np.float32)
     skip = np.where(chains.depth >= 2, chains.warp_cost, np.inf).astype(np.float32)
     stay = costs + np.float32(chains.warp_cost)
-    entry = chains.entry
-    for t in range(count):
-        arrival = np.minimum(one_back[t] + step, two_back[t] + skip)
-        np.add(np.minimum(arrival, entry, out=arrival), costs[t], out=moved[t + 1])
-        np.minimum(moved[t + 1], moved[t] + stay[t], out=totals[t + 1])
+    entry, leaving, least = chains.entry, chains.exit, np.float32(0)
+    rows = zip(one_back, two_back, costs, stay, moved, moved[1:], totals[1:], strict=False)
+    for t, (one, two, cost, stayed, had_moved, has_moved, total) in enumerate(rows, 1):
+        arrival = np.minimum(one + step, two + skip)
+        np.add(np.minimum(arrival, entry, out=arrival), cost, out=has_moved)
+        np.minimum(has_moved, had_moved + stayed, out=total)
         if loop:
-            filler[t + 1] = min(filler[t], (totals[t + 1] + chains.exit).min())
-            entry = chains.entry + filler[t + 1]
+            left = total + leaving
+            if (best := left[left.argmin()]) < least:
+                least, entry = best, chains.entry + best
+            filler[t] = least
     return Trellis(chains, totals, moved, filler)
