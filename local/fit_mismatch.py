@@ -26,10 +26,10 @@ from local.augmentation import RATE, Rng, Site, Voice, at_work, unit
 from local.fitting import Clip, add_material_arguments, read_site, read_words
 
 START = Constants(0.004, 0.6, 0.36, 1.3, 1.7, 7, 0.42, 0.23, 1.4, 1.3, 32, 0.42, 19, 1.2, 2.4, 0.7, 0.75, 0.95, 0.34)
-PRECISION = 10.0  # of the prior on each constant's logarithm
+PRECISION = 100.0  # of the prior on each constant's logarithm
 SETTLED_NATS = 10  # a trial that is won or lost by more says nothing of the constants
 ROUNDS, NUDGE = 3, 0.02
-RAISED_SHARE = 0.35
+RAISED_SHARE, TIGHT_SHARE = 0.15, 0.2
 GAINS, NOISE_CLASSES, SHORTLIST = np.array([0.25, 1], np.float32), 2, 5
 
 
@@ -77,9 +77,8 @@ def fit(trials: Sequence[Trial]) -> Constants:
 
 def _heard_at_work(clip: Clip, site: Site, rng: Rng) -> Floats:
     speech = Voice.of(clip.samples).raised(rng.random(), rng)[0] if rng.random() < RAISED_SHARE else clip.samples
-    padded = np.pad(unit(speech), rng.integers(RATE // 2, size=2))
-    snr_db = rng.uniform(-5, 8) if rng.random() < 0.7 else rng.uniform(8, 40)
-    return at_work(padded, site, rng, snr_db, rng.uniform(0, 18) if rng.random() < 0.3 else None)
+    padded = np.pad(unit(speech), rng.integers(RATE // 2, size=2) * (rng.random() > TIGHT_SHARE))
+    return at_work(padded, site, rng, rng.uniform(-5, 5) if rng.random() < 0.8 else rng.uniform(5, 40), None)
 
 
 def _at(rate: int, samples: Floats) -> Sound:

@@ -7,7 +7,7 @@ import numpy as np
 from dinword.core.arrays import Floats, Ints
 from dinword.dsp.cepstra import cosine_basis
 
-CEPSTRA = 18  # more would hold the harmonics of a raised voice
+CEPSTRA = 22
 LEVEL_WEIGHT = 0.45  # of c0, which is low so that a wrong gain costs little
 LIFTER = 4.0
 SLOPE_WEIGHT = 0.7

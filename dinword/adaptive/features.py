@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword.adaptive.spectra import band_count, harmonicity
+from dinword.adaptive.harmonics import best_combs, without_high_harmonics
+from dinword.adaptive.spectra import band_count
 from dinword.core.arrays import Floats
 from dinword.core.speech import Sound
 from dinword.dsp.frames import FRAME_S, Framer, power_spectra
@@ -32,6 +33,13 @@ class Frames(NamedTuple):
         return Frames(spectra, np.concatenate([self.harmonicity, later.harmonicity]), throat)
 
 
+def frames_of(air: Floats, rate: int) -> Frames:
+    power = power_spectra(air, rate)
+    harmonicity, pitch_hz = best_combs(power, rate)
+    power = without_high_harmonics(power, rate, harmonicity, pitch_hz)
+    return Frames(power @ mel_filters(rate, band_count(rate)), harmonicity)
+
+
 class FeatureExtractor:
     """Analyses consecutive pieces of one sound."""
 
@@ -41,10 +49,9 @@ class FeatureExtractor:
 
     def push(self, sound: Sound) -> Frames:
         """The frames that `sound` completes."""
-        power = power_spectra(self._framer.push(sound.air), self._rate)
-        spectra, harmonic = power @ mel_filters(self._rate, band_count(self._rate)), harmonicity(power, self._rate)
+        frames = frames_of(self._framer.push(sound.air), self._rate)
         if sound.throat is None:
-            return Frames(spectra, harmonic)
+            return frames
         if self._meter is None:
             # The sensor's first silence may only come after a word.
             self._meter = ThroatMeter(self._rate, ThroatMeter(self._rate).push(sound).level_db.min(initial=np.inf))
@@ -52,4 +59,4 @@ class FeatureExtractor:
             lead = np.resize(sound.throat, round((WINDOW_S - FRAME_S) * self._rate))[::-1]
             self._meter.push(Sound(lead, self._rate, lead))
         cues = self._meter.push(sound)
-        return Frames(spectra, harmonic, np.column_stack([np.where(cues.heard, cues.level_db, -np.inf), cues.voice]))
+        return frames._replace(throat=np.column_stack([np.where(cues.heard, cues.level_db, -np.inf), cues.voice]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dinword.adaptive.features import Frames
+from dinword.adaptive.harmonics import VOWEL_HARMONICITY
 from dinword.adaptive.noise import noise_classes, quiet_frames
 from dinword.adaptive.spectra import band_count, running_max, stretch_levels
 from dinword.adaptive.voicing import throat_voicing
@@ -19,7 +20,6 @@ LEAST_SNR, CLEAR_SNR = 0.03, 1.0  # in power: of the faintest word looked for, a
 PEAK_REACH_FRAMES = 30
 RUNG, MOST_RUNGS = 16.0, 2  # the levels tried lie on a ladder, with this ratio of power from one rung to the next
 FLOOR = 1e-3  # of the speech's level: what lies deeper depends on the room and the microphone, not on the word
-HARMONICITY_RANGE = (0.3, 0.45)  # slams and knocks stay under the first
 VOWEL_REACH_FRAMES = 5  # takes in the consonants beside it
 WIDE_HZ, NARROW_TOP_HZ, EMPTY_FROM_HZ = 16000, 3800, 4600
 EMPTY_SHARE = 1e-4  # the window itself leaks half as much into bands that hold nothing
@@ -64,7 +64,7 @@ def observe(frames: Frames, first: int, classes: int) -> Observation:
     levels = _levels(stretch_levels(spectra[first:] - mean), float(mean.sum()))
     floor = FLOOR * levels.min() / len(mean)
     voicing = None if frames.throat is None else throat_voicing(frames.throat)
-    vowel = np.interp(running_max(smoothed(frames.harmonicity, 2), VOWEL_REACH_FRAMES), HARMONICITY_RANGE, (0, 1))
+    vowel = np.interp(running_max(smoothed(frames.harmonicity, 2), VOWEL_REACH_FRAMES), VOWEL_HARMONICITY, (0, 1))
     return Observation(
         spectra + floor,
         voicing,

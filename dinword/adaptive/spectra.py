@@ -6,30 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dinword.core.arrays import Floats
-from dinword.dsp.frames import TINY, fft_size
 
 COARSE = 2  # the first pass looks at every second frame
 LEVEL_FRAMES = 20  # the level of a word is that of its loudest stretch of this length
-HARMONICS_HZ, PITCHES_HZ = (150, 2500), (110, 550)  # a lower voice's harmonics run together in a frame
 
 
 def band_count(rate: int) -> int:
     return 32 if rate <= 8000 else 40
-
-
-def harmonicity(power: Floats, rate: int) -> Floats:
-    """(frame,) how well the best comb of harmonics fits the ripple of (frame, bin) `power`."""
-    bins, combs = _combs(rate)
-    magnitudes = np.sqrt(power[:, bins])
-    return (magnitudes @ combs).max(axis=1) / (magnitudes.sum(axis=1) + TINY)
-
-
-@cache
-def _combs(rate: int) -> tuple[slice, Floats]:
-    hz = np.fft.rfftfreq(fft_size(rate), 1 / rate)
-    bins = slice(*np.searchsorted(hz, HARMONICS_HZ))
-    periods_s = np.arange(1 / PITCHES_HZ[1], 1 / PITCHES_HZ[0], 1 / 8000)
-    return bins, np.cos(2 * np.pi * np.outer(hz[bins], periods_s)).astype(np.float32)
 
 
 def slopes(values: Floats, reach: int) -> Floats:

@@ -10,15 +10,13 @@ import numpy as np
 
 from dinword.adaptive.averaging import condensed
 from dinword.adaptive.decoder import Decoder, SearchSpace
-from dinword.adaptive.features import FeatureExtractor
-from dinword.adaptive.spectra import band_count
+from dinword.adaptive.features import FeatureExtractor, frames_of
 from dinword.adaptive.templates import Templates, gathered, template_of
 from dinword.config.settings import Count, Task
 from dinword.core import limits
 from dinword.core.arrays import Floats, Ints
 from dinword.core.speech import Period, Utterance
 from dinword.core.takes import Enrolment
-from dinword.dsp.mel import mel_spectra
 from dinword.store import formats
 from dinword.systems.base import Explanation
 from dinword.systems.ownership import by_owner, chosen_for, speakers_of
@@ -65,8 +63,10 @@ class Adaptive(Spotter[Settings, Model]):
         return Pace(LIVE_STEP_S, self.settings.decode.look_ahead_s)
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
-        spectra = partial(mel_spectra, rate=enrolment.rate, bands=band_count(enrolment.rate))
-        takes = [template_of(spectra(take.speech), spectra(take.background)) for take in enrolment.takes]
+        takes = [
+            template_of(*(frames_of(part, enrolment.rate).spectra for part in (take.speech, take.background)))
+            for take in enrolment.takes
+        ]
         templates, words, owners = by_owner(
             enrolment, takes, partial(condensed, most=self.settings.bank.templates_per_word)
         )
