@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyworld
 from scipy.signal import fftconvolve
+from scipy.special import softmax
 
 from dinword.audio.resampling import resampled
 from dinword.core.arrays import Floats
@@ -14,6 +16,7 @@ from local import mixing
 
 RATE = 16000
 WORLD_HOP_S = 0.01
+SHOUTED_HZ = 230, 560
 Rng = np.random.Generator
 
 
@@ -25,6 +28,12 @@ class Site:
     events: Sequence[Floats]
     rooms: Sequence[Floats]  # impulse responses
     talk: Sequence[Floats]
+
+
+class Raised(NamedTuple):
+    samples: Floats
+    times_s: Floats  # in the original, of each WORLD_HOP_S of the samples
+    pitch_hz: float
 
 
 @dataclass(frozen=True)
@@ -40,31 +49,36 @@ class Voice:
         f0_hz, times_s = pyworld.dio(x, RATE, 94, 500, frame_period=1000 * WORLD_HOP_S, speed=4, allowed_range=0.2)
         low_hz, _ = pyworld.dio(x, RATE, 60, 200, frame_period=1000 * WORLD_HOP_S, speed=8, allowed_range=0.2)
         f0_hz = np.where(f0_hz > 0, f0_hz, low_hz)
-        return Voice(f0_hz, pyworld.cheaptrick(x, f0_hz, times_s, RATE, fft_size=1024)[:, ::2])
+        return Voice(f0_hz, pyworld.cheaptrick(x, f0_hz, times_s, RATE, fft_size=1024)[:, ::2].astype(np.float32))
 
-    def raised(self, effort: float, rng: Rng) -> tuple[Floats, Floats]:
-        """Higher, brighter, with a more open jaw and longer vowels, by an `effort` from 0 to 1.
+    @property
+    def pitch_hz(self) -> float:
+        """The median, or 0 where nothing is voiced."""
+        return float(np.median(self.f0_hz[self.f0_hz > 0])) if self.f0_hz.any() else 0
 
-        Returns the samples, and for each WORLD_HOP_S of them the time in the original, in seconds.
-        """
+    def raised(self, effort: float, rng: Rng) -> Raised:
+        """Higher, brighter, with a more open jaw and longer vowels, by an `effort` from 0 to 1."""
         count, hz = len(self.f0_hz), np.linspace(0, RATE / 2, self.envelopes.shape[1])
         level = self.envelopes.sum(axis=1)
         vowel = smoothed((self.f0_hz > 0) * (level / level.max()) ** 0.2, 2)
-        durations = np.exp(rng.normal(0, 0.12) + vowel * (0.4 * effort + 0.35 * _wander(count, 15, rng)))
+        durations = np.exp(rng.normal(0, 0.12) + vowel * (0.3 * effort + 0.35 * _wander(count, 15, rng)))
+        stressed = rng.choice(count, p=softmax(3 * np.log(vowel + 1e-6)))  # a frame of the vowel that is drawn out
+        durations += vowel * rng.exponential(2.5 * effort) * np.exp(-np.square((np.arange(count) - stressed) / 4))
         at = np.interp(np.arange(durations.sum()), np.cumsum(durations) - durations, np.arange(count))
         frame = at.round().astype(int)
 
-        f0_hz = self.f0_hz * np.exp(0.7 * effort + (0.06 + 0.15 * effort) * _wander(count, 20, rng))
+        rise = effort * np.log(rng.uniform(*SHOUTED_HZ) / max(self.pitch_hz, 1))
+        f0_hz = self.f0_hz * np.exp(rise + (0.06 + 0.15 * effort) * _wander(count, 20, rng))
         first_formant = 1 + effort * rng.uniform(0.05, 0.35) * np.exp(-np.square(hz / 1100))
         source_hz = hz / (first_formant * np.exp(rng.normal(0.03 * effort, 0.025)))
         envelopes = self.envelopes[:, np.minimum((source_hz / hz[1]).round().astype(int), len(hz) - 1)]
         tilt_db = effort * rng.uniform(4, 16) * np.interp(hz, [150, 800, 3000, 8000], [-0.6, 0.4, 1, 0.4])
         gain_db = vowel[:, None] * tilt_db + 3 * _wander(count, 15, rng)[:, None]
         breath = np.clip(hz / rng.uniform(4000, 12000), 0.03, 0.99) ** 2
-        parts = np.minimum(f0_hz, 600), envelopes * 10 ** (gain_db / 10), np.where(f0_hz[:, None] > 0, breath, 1 - 1e-9)
+        parts = np.minimum(f0_hz, 700), envelopes * 10 ** (gain_db / 10), np.where(f0_hz[:, None] > 0, breath, 1 - 1e-9)
         f0_hz, envelopes, aperiodicity = (np.ascontiguousarray(part[frame]) for part in parts)
         samples = pyworld.synthesize(f0_hz, envelopes, aperiodicity, RATE, 1000 * WORLD_HOP_S)
-        return samples.astype(np.float32), at * WORLD_HOP_S
+        return Raised(samples.astype(np.float32), at * WORLD_HOP_S, Voice(f0_hz, envelopes).pitch_hz)
 
 
 def at_work(speech: Floats, site: Site, rng: Rng, snr_db: float, direct_db: float | None) -> Floats:

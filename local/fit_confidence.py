@@ -1,7 +1,8 @@
 """Fit the confidence of `adaptive` or `hybrid`: a multinomial logistic model of its evidence.
 
-The sets are decoded with no threshold. Sets in which no word was said teach it noise and bystanders. Also prints each
-set's figures at a threshold of 0.5, with weights that were fitted without its corpus.
+The sets are decoded with no threshold. Sets in which no word was said teach it noise and bystanders. Some
+synthetic speech is always added. Also prints each set's figures at a threshold of 0.5, with weights that were
+fitted without its corpus.
 """
 
 import argparse
@@ -22,7 +23,7 @@ from dinword.scoring.alignment import align, count
 from dinword.store.fitted import write_fitted
 from dinword.systems.registry import build_system
 from local import recipes
-from local.trials import Trial, Wrong, enrolled, family, joined_trials, set_trials
+from local.trials import Trial, Wrong, enrolled, family, joined_trials, set_trials, synthetic_trials
 
 PRECISION = 2.0  # of the prior on the weight of each standardised term
 # Bounds that common sense sets. The sets differ in more than they should, and a free fit would learn those accidents.
@@ -30,6 +31,11 @@ FREE, NONE, AGAINST = (None, None), (0, 0), (None, 0)
 BOUNDS = {
     "earlier": (NONE, AGAINST),  # what sounded a second ago says nothing of which word it was
     "anything_after": (NONE, AGAINST),
+    "missed_ends*after": (AGAINST, AGAINST),
+    "missed_ends*few": (AGAINST, AGAINST),
+    "closeness": (NONE, FREE),
+    # A high voice fits any word less well, but a siren is high too.
+    **dict.fromkeys(("pitch", "pitch*gap", "rise"), (FREE, NONE)),
     "before": (AGAINST, AGAINST),
     "after": (AGAINST, AGAINST),
 }
@@ -38,43 +44,37 @@ BOUNDS = {
 class Design(NamedTuple):
     module_file: str  # the weights lie beside it
     terms: list[str]
-    costs: dict[Wrong, float]  # of accepting a wrong hypothesis, against missing a right one
+    costs: Sequence[float]  # of accepting each kind of Wrong hypothesis, against missing a right one
 
 
 _SHARED = (
-    "advantage audibility error likeness_of_change worst_likeness gap gap*error gap*few after earlier lead "
+    "advantage audibility error worst_likeness gap gap*error gap*few after earlier lead "
     "lead*few few several_takes borrowed long long*worst_likeness"
 )
 _ADAPTIVE = (
-    "likeness warping missed_ends gap*audibility ahead*many before anything_after long*worst_likeness_of_change "
-    "several_takes*few long*missed_ends missed_ends*after missed_ends*few"
+    "likeness likeness_of_change warping missed_ends gap*audibility ahead*many before anything_after long*worst_likeness_of_change "
+    "several_takes*few long*missed_ends missed_ends*after missed_ends*few error*length borrowed*lead length"
 )
 _HYBRID = (
-    "similarity similarity*few worst_stretch cohort template_cohort closeness length long*worst_stretch long*worst_end"
+    "similarity similarity*few worst_stretch long*worst_stretch cohort vocabulary presence closeness ahead "
+    "pitch pitch*gap rise"
 )
 DESIGNS = {
-    "adaptive": Design(
-        confidence.__file__,
-        f"{_SHARED} {_ADAPTIVE}".split(),
-        {Wrong.OTHER_WORD: 1.5, Wrong.NOT_THE_WEARER: 1, Wrong.STRANGER: 3, Wrong.EITHER: 0.3},
-    ),
-    "hybrid": Design(
-        decoder.__file__,
-        f"{_SHARED} {_HYBRID}".split(),
-        {Wrong.OTHER_WORD: 2, Wrong.NOT_THE_WEARER: 1, Wrong.STRANGER: 4, Wrong.EITHER: 0.3},
-    ),
+    "adaptive": Design(confidence.__file__, f"{_SHARED} {_ADAPTIVE}".split(), (0.5, 1, 5, 0.2, 1.5)),
+    "hybrid": Design(decoder.__file__, f"{_SHARED} {_HYBRID}".split(), (0.5, 1, 5, 0.35, 1.5)),
 }
 
 
 def fit(trials: Sequence[Trial], design: Design) -> Calibration:
     """Where it is not known what a wrong hypothesis is, either kind will do."""
-    rows = [(trial, *pair) for trial in trials for pair in zip(trial.evidence, trial.right, strict=True)]
+    rows = [row for trial in trials for row in zip(trial.wrong, trial.evidence, trial.right, strict=True)]
     x = np.array([terms_of(evidence, design.terms) for _, evidence, _ in rows], float)
     mean, scale = np.append(x[:, :-1].mean(axis=0), 0), np.append(x[:, :-1].std(axis=0) + 1e-6, 1)
     x = (x - mean) / scale
     kinds = {Wrong.NOT_THE_WEARER: (0, 0, 1), Wrong.EITHER: (0, 1, 1)}
-    possible = np.array([(1, 0, 0) if right else kinds.get(trial.wrong, (0, 1, 0)) for trial, _, right in rows])
-    costs = np.array([1 if right else design.costs[trial.wrong] for trial, _, right in rows])
+    possible = np.array([(1, 0, 0) if right else kinds.get(wrong, (0, 1, 0)) for wrong, _, right in rows])
+    cost_of = dict(zip(Wrong, design.costs, strict=True))
+    costs = np.array([1 if right else cost_of[wrong] for wrong, _, right in rows])
 
     def loss(flat: Floats) -> tuple[float, Floats]:
         weights = flat.reshape(-1, 2)
@@ -104,14 +104,14 @@ def figure(trials: Sequence[Trial], calibration: Calibration) -> str:
 
 
 def report(trials: Mapping[Path, Sequence[Trial]], design: Design) -> None:
-    for left_out in dict.fromkeys(map(family, trials)):
-        if others := [trial for each, some in trials.items() if family(each) != left_out for trial in some]:
-            calibration = fit(others, design)
-            for directory in (each for each in trials if family(each) == left_out):
-                for kind in dict.fromkeys(trial.kind for trial in trials[directory]):
-                    print(
-                        f"{directory}, {kind}: {figure([t for t in trials[directory] if t.kind == kind], calibration)}"
-                    )
+    families = list(dict.fromkeys(map(family, trials)))
+    for left_out in families if len(families) > 1 else ():
+        calibration = fit(
+            [trial for each, some in trials.items() if family(each) != left_out for trial in some], design
+        )
+        for directory in (each for each in trials if family(each) == left_out):
+            for kind in dict.fromkeys(trial.kind for trial in trials[directory]):
+                print(f"{directory}, {kind}: {figure([t for t in trials[directory] if t.kind == kind], calibration)}")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -130,6 +130,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         trials[each] += set_trials(corpora[each.parent], each, options.most, np.random.default_rng(options.seed))
     for each in options.joined:
         trials[each] += joined_trials(corpora[each.parent], each, np.random.default_rng(options.seed))
+    trials[Path("synthetic/words")] = list(synthetic_trials(system, np.random.default_rng(options.seed)))
     design = DESIGNS[options.system]
     report(trials, design)
     calibration = fit([trial for some in trials.values() for trial in some], design)

@@ -21,7 +21,7 @@ from dinword.systems.registry import build_system
 from local import recipes
 from local.trials import Corpus, enrolled, family, read_set
 
-START = Weights(1, 0, 20, 0, 1)
+START = Weights(1, 0, 20, 0)
 ABSENT = -1e3  # the score of a place on the shortlist that no word fills
 
 
@@ -42,12 +42,12 @@ def contests_of(corpus: Corpus, directory: Path, most: int) -> Iterator[Contest]
 
 def fit(contests: Sequence[Contest]) -> Weights:
     contests = [each for each in contests if each.right >= 0]
-    most = max(len(each.scores.gain) for each in contests)
-    columns = np.full((3, len(contests), most), ABSENT)
+    most = max(len(each.scores.spectral) for each in contests)
+    columns = np.full((2, len(contests), most), ABSENT)
     for row, each in enumerate(contests):
-        columns[:, row, : len(each.scores.gain)] = each.scores[:3]
-    errors: Any = np.array([[each.scores.error] for each in contests])
-    table, rights = Scores(columns[0], columns[1], columns[2], errors), [each.right for each in contests]
+        columns[:, row, : len(each.scores.spectral)] = each.scores[:2]
+    conditions: Any = np.array([each.scores[2:] for each in contests]).T[..., None]
+    table, rights = Scores(columns[0], columns[1], *conditions), [each.right for each in contests]
 
     def loss(weights: Sequence[float]) -> float:
         return -log_softmax(table.joined(Weights(*weights)), axis=1)[np.arange(len(rights)), rights].sum()

@@ -1,14 +1,14 @@
-"""Fit the projection of `hybrid`, its detectors of a voice and of how close it is, and its cohort.
+"""Fit what `hybrid` adds to the pretrained encoder: its tuning, its projection, three detectors and a cohort.
 
-Frames that hold the same sound are paired: across takes, voices, rooms and noises. With W the covariance of their
-differences and T that of all frames, the projection is the leading generalised eigenvectors of (T, W).
+First a teacher. Frames that hold the same sound are paired: across takes, voices, rooms and noises. With W the
+covariance of their differences and T that of all frames, the teacher projects onto the leading generalised eigenvectors
+of (T, W). Then the encoder is tuned to hear at work what the teacher hears in quiet.
 """
 
 import argparse
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -16,60 +16,79 @@ import scipy.linalg
 from dinword.core.arrays import Floats, Ints
 from dinword.dsp.frames import decibels, frame_power
 from dinword.encoder.checkpoint import find_checkpoint, read_checkpoint
-from dinword.encoder.projection import FITTED_PATH, logistic, unit_length
-from dinword.encoder.whisper import STRIDE
+from dinword.encoder.features import hidden_states, mel_power
+from dinword.encoder.projection import FITTED_PATH, PITCH_RANGE_HZ, Projection, unit_length, write_fitted_encoder
+from dinword.encoder.tuning import Change, tuned
+from dinword.encoder.whisper import STRIDE, Linear, Whisper
 from dinword.matching.covering import cover
 from local import recipes
 from local.augmentation import RATE, Rng
-from local.fit_views import PAUSE, Views, encode_views, talk_clips
+from local.fit_tuning import Lesson, teach, untaught
 from local.fitting import Clip, add_material_arguments, read_site, read_words
+from local.tapes import PAUSE, Tape, Tapes, talk_clips
 
-VIEWS = 3
+TAPES, PAIRS = 1500, 80_000  # for the teacher
 DIMENSIONS = 192
 SHRINKAGE = 0.3  # of W's diagonal, added to W
-PAIRS = 80_000
 OTHER_VOICE_SHARE, RECORDED_SHARE = 0.3, 0.7  # of the partners: by any speaker; as recorded, like a take
+BLEND = 0.2, 0.3, 0.8  # in what is taught: the frame itself; the mean of its speaker's takes; that of everyone's
+CROWD = 1500
+PAUSE_WEIGHT, FAINT_WEIGHT = 0.15, 0.4  # of a frame's direction, against a loud one's
 PRESENCE_DB = (-25, -10)  # against the clip's level: a frame is absent under the first, and present over the second
 CLOSENESS_DB = (0, 12)  # of direct sound over echoes: at arm's length, and by headset
-COHORT_SPEECH, COHORT_PAUSES = 430, 82
+COHORT, COHORT_FRAMES_A_TAPE = 512, 4
 
 
-def fit(clips: Sequence[Clip], views: Views, rng: Rng) -> dict[str, Floats]:
-    spoken, recorded = np.flatnonzero(views.clip != PAUSE), np.flatnonzero(views.view == 0)
-    recorded = recorded[np.argsort(views.clip[recorded], kind="stable")]
-    lengths = np.bincount(views.clip[recorded])
-    firsts = np.cumsum(lengths) - lengths
-    # For each spoken frame, the place in `recorded` of the frame that it was made from.
-    origin = firsts[views.clip[spoken]] + np.minimum(views.place[spoken], lengths[views.clip[spoken]] - 1)
-
-    picked = rng.integers(len(spoken), size=PAIRS // 2)
-    rough = discriminants(_states(views, spoken[picked]), _states(views, recorded[origin[picked]]))[:, :64]
-    vectors = _states(views, recorded) @ rough
-    own_voice, any_voice = _sounds(clips, np.split(unit_length(vectors - vectors.mean(axis=0)), firsts[1:]), firsts)
-
-    anchors, partners = rng.integers(len(spoken), size=PAIRS), []
-    for sounds, some in zip((any_voice, own_voice), np.split(anchors, [int(OTHER_VOICE_SHARE * PAIRS)]), strict=True):
-        takes = recorded[_alike(sounds, sounds[origin[some]], rng)]
-        others = spoken[_alike(sounds[origin], sounds[origin[some]], rng)]
-        partners.append(np.where(rng.random(len(some)) < RECORDED_SHARE, takes, others))
-    states = _states(views, spoken[anchors])
-    weight = discriminants(states, _states(views, np.concatenate(partners)))[:, :DIMENSIONS]
-    weight /= (states @ weight).std(axis=0).mean()
-    bias = -states.mean(axis=0) @ weight
-
+def fit(clips: Sequence[Clip], tapes: Tapes, whisper: Whisper, steps: int, rng: Rng) -> tuple[list[Change], Projection]:
+    recorded = np.concatenate([hidden_states(mel_power(clip.samples, RATE), whisper) for clip in clips])
+    teacher, sounds = _teacher(clips, tapes, recorded, whisper, rng)
+    own = unit_length(teacher(recorded))
+    directions = unit_length(np.tensordot(BLEND, [own, *(_means(own, labels) for labels in sounds)], 1))
     levels_db = np.concatenate([decibels(frame_power(clip.samples, RATE))[::STRIDE] for clip in clips])
-    presence = np.zeros(len(views.clip), np.float32)
-    presence[spoken] = np.interp(levels_db[origin], PRESENCE_DB, (0, 1))
-    some = rng.integers(len(presence), size=PAIRS // 2)
-    detectors = [_logistic_regression(_states(views, some), presence[some])]
+    truth = directions.astype(np.float32), np.interp(levels_db, PRESENCE_DB, (0, 1))
 
-    members = [rng.choice(spoken, COHORT_SPEECH), rng.choice(np.flatnonzero(views.clip == PAUSE), COHORT_PAUSES)]
-    cohort = unit_length(_states(views, np.concatenate(members)) @ weight + bias)
-    some = rng.choice(spoken[views.view[spoken] > 0], PAIRS // 2)
-    closeness = np.interp(views.direct_db[some], CLOSENESS_DB, (0, 1)).astype(np.float32)
-    detectors.append(_logistic_regression(_states(views, some), closeness))
-    weight, bias = np.column_stack([weight, *(w[:-1] for w in detectors)]), np.append(bias, [w[-1] for w in detectors])
-    return {"weight": weight.astype(np.float32), "bias": bias.astype(np.float32), "cohort": cohort.astype(np.float16)}
+    student = untaught(whisper, teacher, 3, rng)
+    teach(whisper, student, lambda: lesson_of(tapes.drawn(rng), *truth, rng), steps)
+    whisper = tuned(whisper, student.changes)
+    heard = (hidden_states(tapes.drawn(rng).power, whisper) for _ in range(COHORT // COHORT_FRAMES_A_TAPE))
+    members = np.concatenate([rng.choice(states, COHORT_FRAMES_A_TAPE) for states in heard])
+    return student.changes, Projection(student.vectors, student.detectors, unit_length(student.vectors(members)))
+
+
+def lesson_of(tape: Tape, directions: Floats, presence: Floats, rng: Rng) -> Lesson:
+    """`directions` and `presence` are those of all frames as recorded."""
+    spoken = tape.origin != PAUSE
+    wanted, present = directions[tape.origin] * spoken[:, None], presence[tape.origin] * spoken
+    crowd = np.concatenate([wanted[spoken], rng.choice(directions, CROWD)])
+    closeness = np.full(len(spoken), np.interp(tape.direct_db, CLOSENESS_DB, (0, 1)))
+    pitch = np.interp(np.log1p(tape.pitch_hz), np.log(PITCH_RANGE_HZ), (0, 1))
+    by_direction = np.where(spoken, FAINT_WEIGHT + (1 - FAINT_WEIGHT) * present, PAUSE_WEIGHT)
+    weights = np.column_stack([by_direction, np.ones(len(spoken)), spoken / 2, present * (tape.pitch_hz > 0)])
+    detections = np.column_stack([present, closeness, pitch])
+    return Lesson(tape.power, wanted, crowd, detections.astype(np.float32), weights.astype(np.float32))
+
+
+def _teacher(
+    clips: Sequence[Clip], tapes: Tapes, recorded: Floats, whisper: Whisper, rng: Rng
+) -> tuple[Linear, tuple[Ints, Ints]]:
+    """From the (frame, feature) states of the clips as `recorded`; with the labels of `_sounds`."""
+    drawn = [tapes.drawn(rng) for _ in range(TAPES)]
+    at_work = [hidden_states(tape.power, whisper)[tape.origin != PAUSE] for tape in drawn]
+    states = np.concatenate([recorded, *at_work])
+    origin = np.concatenate([np.arange(len(recorded)), *(tape.origin[tape.origin != PAUSE] for tape in drawn)])
+
+    picked = rng.integers(len(recorded), len(states), size=PAIRS // 2)
+    rough = recorded @ discriminants(states[picked], recorded[origin[picked]])[:, :64]
+    vectors = np.split(unit_length(rough - rough.mean(axis=0)), tapes.firsts[1:-1])
+    own_voice, any_voice = _sounds(clips, vectors, tapes.firsts)
+
+    anchors, partners = rng.integers(len(recorded), len(states), size=PAIRS), []
+    for sounds, some in zip((any_voice, own_voice), np.split(anchors, [int(OTHER_VOICE_SHARE * PAIRS)]), strict=True):
+        takes, others = (_alike(labels, sounds[origin[some]], rng) for labels in (sounds, sounds[origin]))
+        partners.append(np.where(rng.random(len(some)) < RECORDED_SHARE, takes, others))
+    weight = discriminants(states[anchors], states[np.concatenate(partners)])[:, :DIMENSIONS]
+    weight = weight / (states[anchors] @ weight).std(axis=0).mean()
+    return Linear(weight, -states[anchors].mean(axis=0) @ weight), (own_voice, any_voice)
 
 
 def discriminants(a: Floats, b: Floats) -> Floats:
@@ -112,31 +131,24 @@ def _alike(labels: Ints, wanted: Ints, rng: Rng) -> Ints:
     return order[rng.integers(np.searchsorted(ordered, wanted), np.searchsorted(ordered, wanted, "right"))]
 
 
-def _logistic_regression(x: Floats, y: Floats) -> Floats:
-    """The weights, and last the bias, by Newton's method."""
-    x = np.column_stack([x, np.ones(len(x), np.float32)])
-    weights, prior = np.zeros(x.shape[1], np.float32), 20 * np.eye(x.shape[1])
-    for _ in range(6):
-        p = logistic(x @ weights)
-        weights -= np.linalg.solve(x.T * (p * (1 - p)) @ x + prior, x.T @ (p - y) + prior @ weights).astype(np.float32)
-    return weights
-
-
-def _states(views: Views, frames: Ints) -> Floats:
-    return views.states[frames].astype(np.float32)
+def _means(values: Floats, labels: Ints) -> Floats:
+    """For each row of `values`, the mean of those with its label."""
+    sums = np.zeros_like(values)
+    np.add.at(sums, labels, values)
+    return sums[labels] / np.bincount(labels)[labels, None]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_material_arguments(parser)
     parser.add_argument("--encoder", metavar="DIR", help="a folder with Whisper-tiny's weights (default: the hub's)")
+    parser.add_argument("--steps", type=int, default=3000, help="of the tuning (default: 3000)")
     parser.add_argument("-o", "--output", type=Path, default=FITTED_PATH)
     options = parser.parse_args(arguments)
     site, whisper = read_site(options), read_checkpoint(find_checkpoint(options.encoder))
     clips = read_words(options.words) + talk_clips(site)
-    views = encode_views(clips, site, whisper, VIEWS, np.random.default_rng(options.seed))
-    fitted: dict[str, Any] = fit(clips, views, np.random.default_rng(options.seed))
-    np.savez(options.output, **fitted)
+    rng = np.random.default_rng(options.seed)
+    write_fitted_encoder(options.output, *fit(clips, Tapes(clips, site), whisper, options.steps, rng))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cache, partial
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,12 +21,14 @@ from dinword.core.arrays import Bools, Floats
 from dinword.core.errors import quietly
 from dinword.core.speech import Sound, Utterance
 from dinword.core.takes import Enrolment, Take
+from dinword.dsp.envelopes import analyse
 from dinword.dsp.frames import hop_size
 from dinword.dsp.trimming import loud_frames
 from dinword.systems.spotting import Spotter
 from local import mixing, synthesis
 
 LOOP = Task("loop", 0, {})
+SYNTHETIC_VOICES = 24
 PHRASES, PHRASE_WORDS = 6, (2, 4)  # for each speaker; the least and most words of one
 
 
@@ -36,6 +39,7 @@ class Wrong(Enum):
     NOT_THE_WEARER = "it is noise or a bystander"
     STRANGER = "it is from a set of the wearer's words outside the vocabulary"
     EITHER = "nothing"
+    NEAR_MISS = "it is an enrolled phrase with one word changed or left out"
 
 
 class Trial(NamedTuple):
@@ -47,7 +51,8 @@ class Trial(NamedTuple):
     heard: list[str]
     evidence: list[Evidence]
     right: Bools
-    wrong: Wrong
+    wrong: list[Wrong]  # what each would be, if it is not right
+    frames: list[tuple[int, int]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +68,8 @@ class Corpus:
             tuple(w for w in said if w in self.model.vocabulary),
         )
         right = matched(said, heard, np.array([one.confidence for one in found]))
-        return Trial(kind, said, utterance.signal.duration_s, heard, [one.evidence for one in found], right, wrong)
+        evidence, frames = [one.evidence for one in found], [(one.start, one.stop) for one in found]
+        return Trial(kind, said, utterance.signal.duration_s, heard, evidence, right, [wrong] * len(found), frames)
 
     def knowing(self, takes: Sequence[Take]) -> "Corpus":
         enrolment = replace(self.enrolment, takes=tuple(takes))
@@ -99,7 +105,7 @@ def read_set(directory: Path, rate: int, most: int) -> list[tuple[Utterance, tup
 
 
 def set_trials(corpus: Corpus, directory: Path, most: int, rng: np.random.Generator) -> Iterator[Trial]:
-    """Each utterance with all words enrolled; and a third of them again with a half or with two, for strangers."""
+    """Each utterance with all words enrolled; and again with half of them or with two, so that some are strangers."""
     task = replace(picked(Task, for_directory(defaults(), directory)), threshold=0)
     tests, vocabulary = read_set(directory, corpus.enrolment.rate, most), corpus.enrolment.vocabulary
     has_words, single = any(said for _, said in tests), task.grammar == "word"
@@ -107,13 +113,26 @@ def set_trials(corpus: Corpus, directory: Path, most: int, rng: np.random.Genera
         wrong = Wrong.OTHER_WORD if has_words else Wrong.STRANGER
     else:
         wrong = Wrong.EITHER if has_words else Wrong.NOT_THE_WEARER
-    subsets = [set(rng.choice(vocabulary, size, replace=False)) for size in (len(vocabulary) // 2, 2, 2)]
+    shuffled = rng.permutation(vocabulary).tolist()
+    subsets = [shuffled[::2], shuffled[1::2], shuffled[:2], shuffled[-2:]]
     fewer = cache(lambda n: corpus.knowing([take for take in corpus.enrolment.takes if take.word in subsets[n]]))
     for number, (utterance, said) in enumerate(tests):
-        yield corpus.trial("all words", utterance, said, task, wrong)
-        if number % 3 == 0 or (single and any(set(said) & subset for subset in subsets[1:])):
-            holding = [n for n in (1, 2) if single and set(said) & subsets[n]]
-            yield fewer(holding[0] if holding else number // 3 % 3).trial("fewer words", utterance, said, task, wrong)
+        whole = corpus.trial("all words", utterance, said, task, wrong)
+        yield whole
+        halves = [number % 2] if has_words else []
+        pairs = [n for n in (2, 3) if number % 10 == n or (single and set(said) & set(subsets[n]))]
+        for n in halves + pairs:
+            yield _with_strangers(fewer(n).trial("fewer words", utterance, said, task, wrong), whole)
+
+
+def _with_strangers(trial: Trial, whole: Trial) -> Trial:
+    """Where the `whole` vocabulary found a word rightly, any other hypothesis is the wearer's speech."""
+    spoken = list(compress(whole.frames, whole.right))
+    middles = ((start + stop) / 2 for start, stop in trial.frames)
+    theirs = (any(start <= middle < stop for start, stop in spoken) for middle in middles)
+    return trial._replace(
+        wrong=[Wrong.OTHER_WORD if one else was for one, was in zip(theirs, trial.wrong, strict=True)]
+    )
 
 
 def joined_trials(corpus: Corpus, directory: Path, rng: np.random.Generator) -> Iterator[Trial]:
@@ -140,7 +159,18 @@ def joined_trials(corpus: Corpus, directory: Path, rng: np.random.Generator) -> 
             yield two.trial("fluent, of two words", heard(string), string, LOOP, Wrong.OTHER_WORD)
             yield phrases.trial("phrase", whole, ["phrase"], LOOP, Wrong.OTHER_WORD)
             changed = [[*phrase[:-1], other], [other, *phrase[1:]], phrase[:-1], [*phrase[:-1], other]][rng.integers(4)]
-            yield phrases.trial("near miss", heard(changed), [], LOOP, Wrong.OTHER_WORD)
+            yield phrases.trial("near miss", heard(changed), [], LOOP, Wrong.NEAR_MISS)
+
+
+def synthetic_trials(system: Spotter[Any, Any], rng: np.random.Generator) -> Iterator[Trial]:
+    """Small vocabularies among many strangers, in voices so even that any two of their words are much alike."""
+    words = synthesis.vocabulary(500)[100:]  # the first are the tests' and the demo's
+    for voice in range(2, 2 + SYNTHETIC_VOICES):
+        known, strangers = np.split(rng.choice(words, 14, replace=False), [(2, 2, 2, 4)[voice % 4]])
+        corpus = _enrolled_in(system, known.tolist(), voice)
+        for take, word in enumerate([*np.resize(known, 6).tolist(), *strangers.tolist()], 1):
+            heard = _in_noise({word: synthesis.say(word, voice=voice, take=take).air}, synthesis.RATE, "", rng, [word])
+            yield corpus.trial("synthetic", heard, [word], LOOP, Wrong.STRANGER)
 
 
 def matched(said: Sequence[str], heard: Sequence[str], weights: Floats) -> Bools:
@@ -159,6 +189,13 @@ def matched(said: Sequence[str], heard: Sequence[str], weights: Floats) -> Bools
             i, j = i - 1, j - 1
             right[j] = True
     return right
+
+
+def _enrolled_in(system: Spotter[Any, Any], words: Sequence[str], voice: int) -> Corpus:
+    sounds = [synthesis.say(word, voice=voice).air for word in words]
+    takes = (Take(w, "", w, x, 0, len(x), analyse(x, synthesis.RATE)) for w, x in zip(words, sounds, strict=True))
+    enrolment = Enrolment(synthesis.RATE, tuple(takes))
+    return Corpus(system, enrolment, system.train(enrolment, []))
 
 
 def _in_noise(

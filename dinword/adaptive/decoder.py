@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -92,12 +92,14 @@ class Region(NamedTuple):
     neighbours: Sequence[Span] = ()
 
 
-class NBest(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class NBest:
     """The candidates for one region, rescored."""
 
     offset: int  # the frame from which the rescoring's paths count
     candidates: list[Candidate]
     rescoring: Rescoring
+    _evidence: dict[int, Evidence] = field(default_factory=dict)
 
     def scores(self) -> dict[int, float]:
         """A word's templates add their probabilities, so that two fair matches outweigh one that is a little better."""
@@ -112,8 +114,10 @@ class NBest(NamedTuple):
         return self.offset + path.start, self.offset + path.stop
 
     def evidence_for(self, word: int) -> Evidence:
-        index = self.best_of(word)
-        return match_evidence(self.rescoring, index, self.candidates[index])
+        if word not in self._evidence:
+            index = self.best_of(word)
+            self._evidence[word] = match_evidence(self.rescoring, index, self.candidates[index])
+        return self._evidence[word]
 
 
 class Decoder:

@@ -8,8 +8,8 @@ import numpy as np
 from dinword.core import limits
 from dinword.core.errors import DinwordError
 from dinword.core.speech import Period, Sound, Word
+from dinword.enrolment.learning import clip_of
 
-MARGIN_S = 0.5  # of the noise on each side of a word, as far as it has been heard
 KEPT_S = 2 * limits.WORD_S
 
 
@@ -28,10 +28,7 @@ class RecentWords:
     def keep(self, words: Iterable[Word]) -> None:
         for word in words:
             held = Sound(np.concatenate([block.air for block in self._blocks]), self._blocks[0].rate)
-            start_s, end_s = (time_s - self._first / held.rate for time_s in (word.start, word.end))
-            from_s = max(start_s - MARGIN_S, 0)
-            clip = Sound(held.read(from_s, end_s + MARGIN_S).air.copy(), held.rate)
-            self._clips[word.start, word.end] = clip, Period(start_s - from_s, end_s - from_s)
+            self._clips[word.start, word.end] = clip_of(word, held, self._first / held.rate)
             if len(self._clips) > limits.CONFIRMABLE_WORDS:
                 del self._clips[next(iter(self._clips))]
 

@@ -13,6 +13,7 @@ RANGE = 8.0  # in powers of ten under the loudest cell
 LEVEL = 50.0  # the mel power to which the loudest tenth of a second is brought: speech at about -23 dBFS
 LEVEL_REACH_FRAMES = 5
 PAD_FRAMES = 10  # mel frames of silence at each end, as the network treats its first and last frames apart
+INSIDE = slice(PAD_FRAMES // STRIDE, -PAD_FRAMES // STRIDE)
 
 
 def mel_power(samples: Floats, rate: int) -> Floats:
@@ -28,12 +29,15 @@ def log_mel(power: Floats) -> Floats:
     return (np.maximum(logs, logs.max() - RANGE) + 4) / 4
 
 
-def hidden_states(power: Floats, whisper: Whisper) -> Floats:
-    """(frame, 2 × width): the last two blocks' outputs for (mel frame, band) `power` at any level."""
+def network_input(power: Floats) -> Floats:
+    """From (mel frame, band) `power` at any level. Its outputs hold the sound at INSIDE."""
     level = smoothed(power.sum(axis=1), LEVEL_REACH_FRAMES).max()
-    padded = np.pad(power / (level + TINY) * LEVEL, ((PAD_FRAMES, PAD_FRAMES), (0, 0)))
-    inside = slice(PAD_FRAMES // STRIDE, -PAD_FRAMES // STRIDE)
-    return np.hstack([standardised(output[inside]) for output in encode(log_mel(padded), whisper)[-2:]])
+    return log_mel(np.pad(power / (level + TINY) * LEVEL, ((PAD_FRAMES, PAD_FRAMES), (0, 0))))
+
+
+def hidden_states(power: Floats, whisper: Whisper) -> Floats:
+    """(frame, 2 × width): the last two blocks' outputs."""
+    return np.hstack([standardised(output[INSIDE]) for output in encode(network_input(power), whisper)[-2:]])
 
 
 @cache

@@ -12,9 +12,9 @@ from dinword.encoder.templates import WARP_COST, Templates
 from dinword.matching.covering import cover
 from dinword.matching.search import Path, search
 
-PROPOSING_COSINE = 0.26  # a word is proposed where it matches better than this
+PROPOSING_COSINE = 0.23  # a word is proposed where it matches better than this,
+ABSENCE_COST = 0.5  # and by this much more where no voice is present, or it would run on into its own echo
 RANKING_COSINE = 0.3
-COHORT_SOFTNESS = 0.1
 STRETCH_REACH_FRAMES = 5  # a word's worst stretch is about a syllable long
 END_FRAMES = 12
 LINGERING_COSINES = 0.15, 0.35
@@ -28,7 +28,6 @@ class Alignment(NamedTuple):
     frames: Ints  # (template frame,) the observed frame under each
     cosines: Floats  # (template frame,)
     weights: Floats  # (template frame,) with a mean of 1
-    gain: float  # in the first pass, which also counts the observed frames that a word accounts for
 
     @property
     def similarity(self) -> float:
@@ -45,7 +44,8 @@ class Matcher:
     def paths(self, tolls: Floats, *, more_to_come: bool) -> list[Path]:
         """The best sequence of words, each at a (word,) cost."""
         chains = self._templates.chains.charged(tolls[self._templates.words])
-        return search(PROPOSING_COSINE - self.cosines, chains, loop=True).best_sequence(unfinished=more_to_come)
+        costs = (PROPOSING_COSINE + ABSENCE_COST * (1 - self._heard.presence))[:, None] - self.cosines
+        return search(costs, chains, loop=True).best_sequence(unfinished=more_to_come)
 
     def gains(self, frames: slice) -> Floats:
         """(template,) how well each accounts for one word in these frames."""
@@ -62,7 +62,7 @@ class Matcher:
             cosines = np.pad(block[np.arange(path.start, path.stop), path.states] - WARP_COST * warped, missed)
             weights = LEAST_WEIGHT + templates.presence[templates.states_of(template)]
             under = frames.start + np.pad(path.states, missed, "edge")
-            alignments[word] = Alignment(template, under, cosines, weights / weights.mean(), float(gains[template]))
+            alignments[word] = Alignment(template, under, cosines, weights / weights.mean())
         return alignments
 
     def lingering(self, alignment: Alignment) -> Floats:
@@ -73,18 +73,18 @@ class Matcher:
 
     def evidence_for(self, alignment: Alignment) -> dict[str, float]:
         frames, weights, similarity = alignment.frames, alignment.weights, alignment.similarity
-        states = self._templates.states_of(alignment.template)
-        heard, enrolled = self._directions[frames], self._templates.directions[states]
-        nearness, own_nearness = (
-            COHORT_SOFTNESS * np.log(np.exp(each @ self._cohort.T / COHORT_SOFTNESS).mean(axis=1))
-            for each in (heard, enrolled)
+        heard, enrolled_pitch = (
+            self._heard.part(frames),
+            self._templates.pitch[self._templates.states_of(alignment.template)],
         )
-        shortfall, presence = (alignment.cosines - similarity) * weights, self._heard.presence[frames]
+        voiced = heard.presence + 1e-3
         return {
             "similarity": similarity,
-            "worst_stretch": smoothed(shortfall, STRETCH_REACH_FRAMES).min(),
-            "worst_end": min(shortfall[:END_FRAMES].mean(), shortfall[-END_FRAMES:].mean()),
-            "cohort": np.mean(nearness * weights),  # how near the heard frames lie to any speech
-            "template_cohort": np.mean(own_nearness * weights),
-            "closeness": np.average(self._heard.closeness[frames], weights=presence + 1e-3),
+            "worst_stretch": smoothed((alignment.cosines - similarity) * weights, STRETCH_REACH_FRAMES).min(),
+            "cohort": np.mean(weights * (self._directions[frames] @ self._cohort.T).max(axis=1)),  # like any speech
+            "vocabulary": np.mean(weights * self.cosines[frames].mean(axis=1)),  # like any enrolled word
+            "presence": np.mean(weights * heard.presence),
+            "closeness": np.average(heard.closeness, weights=voiced),
+            "pitch": np.average(heard.pitch, weights=voiced),
+            "rise": max(np.average(heard.pitch - enrolled_pitch, weights=weights * voiced), 0),  # above the take's
         }

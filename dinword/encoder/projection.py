@@ -2,25 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dinword.core.arrays import Floats, Ints
 from dinword.encoder.features import hidden_states
+from dinword.encoder.tuning import Change, halved, layers_of, tuned
 from dinword.encoder.whisper import STRIDE, Linear, Whisper
 
 FITTED_PATH = Path(__file__).with_suffix(".npz")  # by local.fit_projection
 STEP_FRAMES = 300  # mel frames that are encoded at once,
 BEFORE_FRAMES, AFTER_FRAMES = 60, 30  # and the context that they are given
+PITCH_RANGE_HZ = 80, 640
 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
     vectors: Linear
-    detectors: Linear  # to the log odds of presence and of closeness
+    detectors: Linear  # to the log odds of presence, closeness and pitch
     cohort: Floats  # (member, dimension) the directions of unrelated speech and noise
 
 
@@ -28,6 +29,7 @@ class Embeddings(NamedTuple):
     vectors: Floats  # (frame, dimension)
     presence: Floats  # (frame,) from 0 to 1: whether the nearest voice is speaking
     closeness: Floats  # (frame,) from 0 to 1: whether a voice is at the microphone, or across the room
+    pitch: Floats  # (frame,) from 0 to 1 over PITCH_RANGE_HZ, on a log scale: that of the word around the frame
 
     def part(self, frames: slice | Ints) -> "Embeddings":
         return Embeddings._make(each[frames] for each in self)
@@ -45,7 +47,7 @@ class Encoder:
     def embed(self, power: Floats) -> Embeddings:
         """Of (mel frame, band) `power` of any length, for every STRIDE-th frame."""
         if not len(power):
-            return Embeddings(self.projection.cohort[:0], *np.zeros((2, 0), np.float32))
+            return Embeddings(self.projection.cohort[:0], *np.zeros((3, 0), np.float32))
         if len(power) <= BEFORE_FRAMES + STEP_FRAMES + AFTER_FRAMES + STRIDE:
             states = hidden_states(power, self.whisper)
             return Embeddings(self.projection.vectors(states), *logistic(self.projection.detectors(states)).T)
@@ -57,11 +59,21 @@ class Encoder:
         return joined(parts)
 
 
-@cache
-def fitted_projection() -> Projection:
-    with np.load(FITTED_PATH) as file:
-        weight, bias, cohort = (file[name].astype(np.float32) for name in ("weight", "bias", "cohort"))
-    return Projection(Linear(weight[:, :-2].copy(), bias[:-2]), Linear(weight[:, -2:].copy(), bias[-2:]), cohort)
+def fitted_encoder(pretrained: Whisper, path: Path = FITTED_PATH) -> Encoder:
+    with np.load(path) as file:
+        arrays = {name: values.astype(np.float32) for name, values in file.items()}
+    changes = [Change(*(arrays[f"{part}{n}"] for part in Change._fields)) for n in range(len(layers_of(pretrained)))]
+    vectors, detectors = (Linear(arrays[name][:-1], arrays[name][-1]) for name in ("vectors", "detectors"))
+    return Encoder(halved(tuned(pretrained, changes)), Projection(vectors, detectors, arrays["cohort"]))
+
+
+def write_fitted_encoder(path: Path, changes: Sequence[Change], projection: Projection) -> None:
+    """In half precision. A projection's bias is its last row."""
+    arrays = {f"{part}{n}": values for n, change in enumerate(changes) for part, values in change._asdict().items()}
+    for name, layer in (("vectors", projection.vectors), ("detectors", projection.detectors)):
+        arrays[name] = np.vstack([layer.weight, layer.bias])
+    halves: dict[str, Any] = {name: values.astype(np.float16) for name, values in arrays.items()}
+    np.savez(path, cohort=projection.cohort.astype(np.float16), **halves)
 
 
 def logistic(x: Floats) -> Floats:

@@ -29,7 +29,7 @@ WARP_COST = 0.05
 class Templates:
     """Templates laid end to end."""
 
-    rows: Floats  # (state, dimension + 1) each vector, and last the presence of the voice
+    rows: Floats  # (state, dimension + 2) each vector, and then the pitch and the presence of the voice
     lengths: Ints  # (template,)
     words: Ints  # (template,) indices into the vocabulary
 
@@ -44,6 +44,10 @@ class Templates:
     @property
     def presence(self) -> Floats:
         return self.rows[:, -1]
+
+    @property
+    def pitch(self) -> Floats:
+        return self.rows[:, -2]
 
     def states_of(self, template: int) -> slice:
         first = int(self.chains.firsts[template])
@@ -68,7 +72,8 @@ def template_of(samples: Floats, start: int, end: int, rate: int, encoder: Encod
     versions = [framed, *(_degraded(framed / (level + TINY), rate, *condition, rng) for condition in CONDITIONS)]
     recorded, *others = (encoder.embed(mel_power(version, rate)).part(word) for version in versions)
     degraded = np.mean([each.vectors for each in others], axis=0)
-    return np.column_stack([RECORDED_SHARE * recorded.vectors + (1 - RECORDED_SHARE) * degraded, recorded.presence])
+    vectors = RECORDED_SHARE * recorded.vectors + (1 - RECORDED_SHARE) * degraded
+    return np.column_stack([vectors, recorded.pitch, recorded.presence])
 
 
 def condensed(takes: Sequence[Floats], most: int) -> list[Floats]:
@@ -77,7 +82,7 @@ def condensed(takes: Sequence[Floats], most: int) -> list[Floats]:
 
 
 def _directions(rows: Floats) -> Floats:
-    return unit_length(rows[:, :-1])
+    return unit_length(rows[:, :-2])
 
 
 def _aligned_mean(takes: Sequence[Floats], reference: Floats) -> Floats:

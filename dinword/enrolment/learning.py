@@ -7,10 +7,20 @@ import numpy as np
 
 from dinword.core import limits
 from dinword.core.arrays import Floats
-from dinword.core.speech import Period, Sound, word_key
+from dinword.core.speech import Period, Signal, Sound, Word, word_key
 from dinword.core.takes import LEARNT, Enrolment, Take
 from dinword.dsp.envelopes import analyse
 from dinword.enrolment.cutting import LEVEL
+
+MARGIN_S = 0.5  # of the noise on each side of a word, as far as it has been heard
+
+
+def clip_of(word: Word, signal: Signal, first_s: float = 0) -> tuple[Sound, Period]:
+    """The air signal around a word, and its place there. The `signal` begins at `first_s` of the word's clock."""
+    start_s, end_s = word.start - first_s, word.end - first_s
+    from_s = max(start_s - MARGIN_S, 0)
+    around = signal.read(from_s, end_s + MARGIN_S)
+    return Sound(around.air.copy(), around.rate), Period(start_s - from_s, end_s - from_s)
 
 
 def with_learnt(enrolment: Enrolment, word: str, speaker: str, sound: Sound, period: Period) -> Enrolment:

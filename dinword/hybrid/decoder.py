@@ -56,37 +56,22 @@ class Decoder:
         return self._word_in(self.everything, [])
 
     def words(self, horizon: int, *, more_to_come: bool) -> Partial:
-        """Where the methods' proposals clash, the surer word stands."""
         ours, theirs = self._spans(more_to_come), self._spectral.spans(more_to_come=more_to_come)
-        good = [span for span in ours if span.advantage > GOOD_COSINE * (span.stop - span.start) / STRIDE]
-        further = [span for span in theirs if not any(_overlap(span, other, max) > SAME_SPAN for other in ours)]
-        hopeless = [span for span in further if span.stop <= horizon and not self._may_be_a_word(span)]
-        further = [span for span in further if span not in hopeless]
+        further = [
+            span
+            for span in theirs
+            if not any(_overlap(span, other, max) > SAME_SPAN for other in ours)
+            and (span.stop > horizon or self._may_be_a_word(span))
+        ]
         unfinished = [span for span in ours if span.stop > horizon]
         pending = unfinished + [span for span in further if span.stop > horizon or _clashes(span, unfinished)]
-        found = [
-            (
-                self._word_in(
-                    self._spectral.region_of(span, spans),
-                    [each for each in good if _overlap(span, each, min) < SAME_SPAN],
-                ),
-                span,
-            )
-            for proposed, spans in ((ours, ours), (further, theirs))
-            for span in proposed
-            if span not in pending
-        ]
-        kept: list[Hypothesis] = []
-        done, waiting = 0, min([horizon] + [span.start for span in pending])
-        for word, span in sorted(found, key=lambda each: -each[0].confidence):
-            if word.confidence < SPOKEN_CONFIDENCE and span.stop > waiting:
-                waiting = min(waiting, span.start)  # it may be the start of a word that is still being said
-                pending.append(span)
-                continue
-            done = max(done, span.stop)
-            if not _clashes(word, kept):
-                kept.append(word._replace(stop=max(word.stop, span.stop)))  # a drawn-out end is part of the word
-        return Partial(sorted(kept, key=lambda word: word.start), done, pending)
+        good = [span for span in ours if span.advantage > GOOD_COSINE * (span.stop - span.start) / STRIDE]
+        found = []
+        for proposed, beside in ((ours, ours), (further, theirs)):
+            for span in (span for span in proposed if span not in pending):
+                neighbours = [each for each in good if _overlap(span, each, min) < SAME_SPAN]
+                found.append((self._word_in(self._spectral.region_of(span, beside), neighbours), span))
+        return _settled(found, pending, horizon)
 
     def contest(self, region: Region) -> Contest:
         space, frames = self._space, slice(region.start // STRIDE, -(-region.stop // STRIDE))
@@ -97,7 +82,7 @@ class Decoder:
         scores = nbest.scores()
         alignments = self._matcher.align(frames, gains, scores)
         best = nbest.evidence_for(max(scores, key=scores.__getitem__))
-        return Contest(nbest, alignments, joining.scores_of(scores, alignments, best["error"]))
+        return Contest(nbest, alignments, joining.scores_of(scores, alignments, best))
 
     def _spans(self, more_to_come: bool) -> list[Span]:
         paths = self._matcher.paths(WORD_COST - COST_PER_NAT * self._space.spectral.bias, more_to_come=more_to_come)
@@ -125,6 +110,20 @@ class Decoder:
         )
         evidence |= self._spectral.flanks(others, start, stop, neighbours)
         return self._spectral.judged(choice, start, stop, evidence, CALIBRATION)
+
+
+def _settled(found: Sequence[tuple[Hypothesis, Span]], pending: list[Span], horizon: int) -> Partial:
+    """Where words clash, the surer stands. Each comes with the span that proposed it."""
+    kept: list[Hypothesis] = []
+    done, waiting = 0, min([horizon] + [span.start for span in pending])
+    for word, span in sorted(found, key=lambda each: -each[0].confidence):
+        if word.confidence < SPOKEN_CONFIDENCE and span.stop > waiting:
+            waiting, pending = min(waiting, span.start), [*pending, span]  # it may begin a word that is being said
+            continue
+        done = max(done, span.stop)
+        if not _clashes(word, kept):
+            kept.append(word._replace(stop=max(word.stop, span.stop)))  # a drawn-out end is part of the word
+    return Partial(sorted(kept, key=lambda word: word.start), done, pending)
 
 
 def _overlap(a: Span | Hypothesis, b: Span | Hypothesis, which: Callable[[int, int], int]) -> float:

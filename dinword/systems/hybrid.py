@@ -15,7 +15,7 @@ from dinword.core.takes import Enrolment, Take
 from dinword.encoder.checkpoint import find_checkpoint, read_checkpoint
 from dinword.encoder.features import mel_power
 from dinword.encoder.matcher import RANKING_COSINE, Matcher
-from dinword.encoder.projection import Encoder, fitted_projection
+from dinword.encoder.projection import Encoder, fitted_encoder
 from dinword.encoder.templates import Templates, condensed, gathered, template_of
 from dinword.encoder.whisper import STRIDE
 from dinword.hybrid.decoder import Decoder, SearchSpace
@@ -88,7 +88,7 @@ class Hybrid(Spotter[Settings, Model]):
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
         whisper = read_checkpoint(find_checkpoint(self.settings.bank.encoder))
-        return self._trained(enrolment, Encoder(whisper, fitted_projection()), ())
+        return self._trained(enrolment, fitted_encoder(whisper), ())
 
     def retrain(self, model: Model, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
         return self._trained(enrolment, model.encoder, model.takes)

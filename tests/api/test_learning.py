@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from material import RATE, WORDS, names, recogniser, spoken
 
@@ -10,7 +9,6 @@ import dinword
 from dinword.core import limits
 from dinword.encoder.templates import template_of
 from dinword.systems import hybrid
-from local.augmentation import Voice
 
 
 def heard(listener, *words, **how):
@@ -76,11 +74,11 @@ def test_only_a_word_of_this_stream_can_be_confirmed_and_only_as_an_enrolled_one
         listener.confirm(replace(word, start=9.0))
 
 
-def test_hybrid_learns_a_raised_voice_and_encodes_only_the_new_take(checkpoint, monkeypatch):
-    raised = Voice.of(spoken("osaka", take=1)).raised(1, np.random.default_rng(0))[0]
+def test_hybrid_learns_another_voice_and_encodes_only_the_new_take(checkpoint, monkeypatch):
+    other = spoken("osaka", voice=1)
     listener, encoded = recogniser("hybrid").listen(RATE, threshold=0), []
-    before = max(listener.feed(raised), key=lambda word: word.confidence)
+    before = max(listener.feed(other), key=lambda word: word.confidence)
     monkeypatch.setattr(hybrid, "template_of", lambda *take: encoded.append(take) or template_of(*take))
     listener.confirm(before, "osaka")
-    after = max(listener.feed(raised), key=lambda word: word.confidence)
+    after = max(listener.feed(other), key=lambda word: word.confidence)
     assert len(encoded) == 1 and after.word == "osaka" and 1 - after.confidence < (1 - before.confidence) / 3

@@ -1,6 +1,7 @@
 """The encoder's forward pass. The reference values are those of `transformers` 5.27, on the same inputs."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,22 +10,23 @@ import soundfile
 from dinword.audio.resampling import resampled
 from dinword.encoder.checkpoint import read_checkpoint
 from dinword.encoder.features import log_mel, mel_power
-from dinword.encoder.projection import Encoder, fitted_projection, unit_length
+from dinword.encoder.projection import PITCH_RANGE_HZ, fitted_encoder, unit_length
 from dinword.encoder.templates import condensed, template_of
 from dinword.encoder.whisper import HEADS, attention, encode, gelu, taps
 from local import mixing, synthesis
+from local.augmentation import Voice
 
 RATE = 16000
 
 
 @pytest.fixture(scope="module")
 def encoder(checkpoint):
-    return Encoder(read_checkpoint(checkpoint), fitted_projection())
+    return fitted_encoder(read_checkpoint(checkpoint))
 
 
-def test_the_blocks_give_what_transformers_gives(encoder):
+def test_the_blocks_give_what_transformers_gives(checkpoint):
     mel = 0.6 * np.sin(np.outer(np.arange(60) + 1, np.arange(80) + 1) / 37).astype(np.float32)
-    found = np.array(encode(mel, encoder.whisper))[:, [0, 14, 29], [5, 100, 383]]
+    found = np.array(encode(mel, read_checkpoint(checkpoint)))[:, [0, 14, 29], [5, 100, 383]]
     assert np.allclose(found, [[1.527, 0.665, 0.237], [1.110, 0.418, 0.116], [1.283, 0.512, 0.321]], atol=0.006)
 
 
@@ -66,7 +68,7 @@ def test_a_template_matches_its_word_in_a_noisy_room_better_than_the_bare_take_d
         take = synthesis.say(word).air
         echoed = mixing.in_room(np.pad(take, 3200), room, RATE, 3)
         sound = echoed + mixing.steady(echoed, synthesis.noise("fan", 2), RATE, 5, rng)
-        template = template_of(take, 0, len(take), RATE, encoder)[:, :-1]
+        template = template_of(take, 0, len(take), RATE, encoder)[:, :-2]
         bare, heard = (
             encoder.embed(mel_power(x, RATE)).vectors[10:][: len(template)] for x in (np.pad(take, 3200), sound)
         )
@@ -85,6 +87,28 @@ def test_the_detectors_tell_a_voice_from_noise_and_a_headset_from_across_the_roo
         assert heard.presence[:45].mean() < 0.2 and (heard.presence > 0.8).sum() > 10
         closeness.append(heard.closeness[heard.presence > 0.8].mean())
     assert closeness[0] > 0.5 > closeness[1] and closeness[0] > closeness[1] + 0.25
+
+
+@pytest.mark.parametrize("effort", [0, 1])
+def test_the_pitch_of_a_word_is_detected(encoder, effort):
+    sound, _, pitch_hz = Voice.of(synthesis.say("aomori").air).raised(effort, np.random.default_rng(0))
+    heard = encoder.embed(mel_power(np.pad(sound, 3200), RATE))
+    found = np.interp(np.average(heard.pitch, weights=heard.presence), (0, 1), np.log(PITCH_RANGE_HZ))
+    assert np.exp(found) == pytest.approx(pitch_hz, rel=0.2)
+
+
+def test_the_tuning_makes_a_word_in_noise_more_like_itself_than_like_others(encoder, checkpoint):
+    def margin(encoder):
+        rng, quiet, noisy = np.random.default_rng(0), [], []
+        for word in synthesis.WORDS[:4]:
+            take = np.pad(synthesis.say(word).air, 3200)
+            sound = take + mixing.steady(take, synthesis.noise("factory", 2), RATE, 0, rng)
+            for kept, samples in ((quiet, take), (noisy, sound)):
+                kept.append(encoder.embed(mel_power(samples, RATE)).vectors[10:-10])
+        cosines = unit_length(np.concatenate(quiet)) @ unit_length(np.concatenate(noisy)).T
+        return np.diag(cosines).mean() - cosines.mean()
+
+    assert margin(encoder) > margin(replace(encoder, whisper=read_checkpoint(checkpoint))) + 0.03
 
 
 def test_an_average_of_vectors_is_nearer_the_truth_than_its_takes():

@@ -15,6 +15,14 @@ from dinword.hybrid.features import FeatureExtractor
 from dinword.hybrid.joining import FITTED, Scores
 
 SAID = spoken(*WORDS, take=1)
+SOUNDS = np.eye(8, dtype=np.float32)
+TEMPLATES = gathered(
+    [np.column_stack([np.repeat(SOUNDS[:4], 12, axis=0), np.full(48, 0.3), np.ones(48)])], np.array([0])
+)
+
+
+def detected(vectors, presence=1, pitch=0.3):
+    return Embeddings(vectors, *(np.ones(len(vectors), np.float32) * each for each in (presence, 1, pitch)))
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +32,7 @@ def hybrid(checkpoint):
 
 def test_where_the_methods_disagree_the_error_of_the_prediction_decides():
     def winner(error):
-        return Scores(np.array([0, -2]), np.array([-0.08, 0]), np.zeros(2), error).joined(FITTED).argmax()
+        return Scores(np.array([0, -2]), np.array([-0.08, 0]), error, 0).joined(FITTED).argmax()
 
     assert (winner(-1), winner(1)) == (0, 1)
 
@@ -63,21 +71,38 @@ def test_frames_that_lacked_a_future_are_encoded_again(hybrid):
 
 
 def test_the_worst_stretch_shows_a_wrong_end_and_a_drawn_out_end_is_the_words_own():
-    sounds = np.eye(8, dtype=np.float32)
-    templates = gathered([np.column_stack([np.repeat(sounds[:4], 12, axis=0), np.ones(48, np.float32)])], np.array([0]))
-
     def judged(last, then):
-        vectors = np.repeat(sounds[[0, 1, 2, last, then]], 12, axis=0)
-        matcher, frames = Matcher(Embeddings(vectors, np.ones(60), np.ones(60)), templates, sounds), slice(0, 60)
+        vectors = np.repeat(SOUNDS[[0, 1, 2, last, then]], 12, axis=0)
+        matcher, frames = Matcher(detected(vectors), TEMPLATES, SOUNDS), slice(0, 60)
         alignment = matcher.align(frames, matcher.gains(frames), [0])[0]
         return matcher.evidence_for(alignment), matcher.lingering(alignment)[-6:].mean()
 
     (right, drawn_out), (wrong, _), (_, other_speech) = judged(3, 3), judged(6, 7), judged(3, 7)
     assert (right["similarity"], right["worst_stretch"]) == pytest.approx((1, 0), abs=0.01)
-    assert wrong["similarity"] > 0.7 and max(wrong["worst_stretch"], wrong["worst_end"]) < -0.7
+    assert wrong["similarity"] > 0.7 and wrong["worst_stretch"] < -0.7
     assert (drawn_out, other_speech) == (1, 0)
 
 
-def test_a_larger_error_lowers_the_weight_of_adaptive_and_raises_the_encoders():
-    small, large = (Scores(*np.eye(3)[:, :2], error).joined(FITTED) for error in (-1, 1))
-    assert small[0] > 2 * large[0] and large[1] > 2 * small[1]
+def test_the_encoder_counts_for_more_the_more_of_the_word_is_audible():
+    faint, plain = (Scores(*np.eye(2), 0, audible).joined(FITTED) for audible in (-1, 1))
+    assert plain[0] == faint[0] and plain[1] > 2 * faint[1]
+
+
+def test_a_proposal_does_not_run_on_into_an_echo():
+    def stop(echo_presence):
+        heard = detected(
+            np.repeat(SOUNDS[:4], [12, 12, 12, 24], axis=0), presence=np.repeat([1, echo_presence], [48, 12])
+        )
+        heard.vectors[48:] += 1.2 * SOUNDS[7]
+        [path] = Matcher(heard, TEMPLATES, SOUNDS).paths(np.zeros(1), more_to_come=False)
+        return path.stop
+
+    assert (stop(0), stop(1)) == (48, 60)
+
+
+def test_a_voice_above_the_takes_is_a_rise_and_one_below_it_is_none():
+    def rise(pitch):
+        matcher = Matcher(detected(np.repeat(SOUNDS[:4], 12, axis=0), pitch=pitch), TEMPLATES, SOUNDS)
+        return matcher.evidence_for(matcher.align(slice(0, 48), np.zeros(1), [0])[0])["rise"]
+
+    assert (rise(0.7), rise(0.1)) == pytest.approx((0.4, 0))

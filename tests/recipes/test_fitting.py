@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+import pyworld
 from material import RATE, WORDS, spoken, write_audio, write_set, write_tables
 from scipy.special import softmax
 
@@ -12,7 +13,7 @@ from dinword.adaptive.calibration import Calibration
 from dinword.encoder.projection import FITTED_PATH
 from dinword.hybrid import decoder
 from dinword.hybrid.joining import Scores, Weights
-from local import fit_confidence, fit_joining, fit_mismatch, fit_projection, synthesis
+from local import fit_confidence, fit_joining, fit_mismatch, fit_projection, learning, synthesis
 from local.augmentation import Voice
 from local.trials import Trial, Wrong, matched
 
@@ -37,11 +38,16 @@ def material(tmp_path_factory):
 
 
 def test_a_raised_voice_is_higher_and_its_times_lead_back_to_the_original():
+    def pitch_of(samples):
+        f0_hz, _ = pyworld.harvest(samples.astype(float), RATE)
+        return np.median(f0_hz[f0_hz > 0])
+
     calm = synthesis.say("aomori").air
-    raised, times_s = Voice.of(calm).raised(1, np.random.default_rng(0))
-    low, high = (np.median(f0[f0 > 0]) for f0 in (Voice.of(calm).f0_hz, Voice.of(raised).f0_hz))
-    assert high > 1.5 * low and len(raised) > len(calm)
-    assert (np.diff(times_s) >= 0).all() and times_s[-1] == pytest.approx(len(calm) / RATE, abs=0.03)
+    voices = [Voice.of(calm).raised(1, np.random.default_rng(seed)) for seed in range(3)]
+    assert np.mean([voice.pitch_hz for voice in voices]) > 2 * pitch_of(calm)
+    for raised, times_s, pitch_hz in voices:
+        assert pitch_of(raised) == pytest.approx(pitch_hz, rel=0.15) and len(raised) > len(calm)
+        assert (np.diff(times_s) >= 0).all() and times_s[-1] == pytest.approx(len(calm) / RATE, abs=0.03)
 
 
 def test_the_discriminants_find_what_pairs_share():
@@ -53,20 +59,20 @@ def test_the_discriminants_find_what_pairs_share():
 
 
 def test_the_joining_weights_are_recovered():
-    rng, truth, contests = np.random.default_rng(0), Weights(1.2, -0.8, 18, 0.5, 0.6), []
+    rng, truth, contests = np.random.default_rng(0), Weights(1.2, -0.8, 18, 0.5), []
     for _ in range(3000):
-        scores = Scores(*rng.normal(size=(3, 4)) * [[1], [0.05], [1]], rng.normal(0, 0.6))
+        scores = Scores(*rng.normal(size=(2, 4)) * [[1], [0.05]], *rng.normal(0, 0.6, 2))
         contests.append(fit_joining.Contest(scores, rng.choice(4, p=softmax(scores.joined(truth)))))
     assert fit_joining.fit(contests) == pytest.approx(truth, rel=0.25)
 
 
 def test_the_calibration_is_recovered():
-    design = fit_confidence.Design("", ["x", "y"], dict.fromkeys(Wrong, 1))
+    design = fit_confidence.Design("", ["x", "y"], [1] * len(Wrong))
     rng, truth, trials = np.random.default_rng(0), np.array([[2, 0.5], [0, -1.5], [1, 0.5]]), []
     for x in rng.normal(size=(6000, 2)):
         kind = rng.choice(3, p=softmax([0, *-(np.append(x, 1) @ truth)]))
         wrong = Wrong.EITHER if rng.random() < 0.3 else Wrong.OTHER_WORD if kind == 1 else Wrong.NOT_THE_WEARER
-        trials.append(Trial("", (), 1, ["a"], [{"x": x[0], "y": x[1]}], np.array([kind == 0]), wrong))
+        trials.append(Trial("", (), 1, ["a"], [{"x": x[0], "y": x[1]}], np.array([kind == 0]), [wrong], [(0, 1)]))
     assert np.allclose(fit_confidence.fit(trials, design).weights, truth, atol=0.2)
 
 
@@ -84,16 +90,29 @@ def test_the_mismatch_recipe_writes_the_constants_that_ship(material, tmp_path, 
 
 def test_the_projection_recipe_writes_what_ships(material, checkpoint, tmp_path, monkeypatch):
     monkeypatch.setattr(fit_projection, "PAIRS", 2000)
-    fit_projection.main([*material, "-o", str(tmp_path / "p.npz")])
+    monkeypatch.setattr(fit_projection, "TAPES", 12)
+    monkeypatch.setattr(fit_projection, "COHORT_FRAMES_A_TAPE", fit_projection.COHORT // 2)
+    fit_projection.main([*material, "--steps=2", "-o", str(tmp_path / "p.npz")])
     fitted, shipped = np.load(tmp_path / "p.npz"), np.load(FITTED_PATH)
     assert all(fitted[name].shape == shipped[name].shape and np.isfinite(fitted[name]).all() for name in shipped)
+    assert fitted["up0"].any()
 
 
 @pytest.mark.parametrize(("system", "module"), [("adaptive", confidence), ("hybrid", decoder)])
-def test_the_confidence_recipe_weighs_the_evidence_that_ships(system, module, request, tmp_path):
+def test_the_confidence_recipe_weighs_the_evidence_that_ships(system, module, request, tmp_path, monkeypatch):
+    monkeypatch.setattr("local.trials.SYNTHETIC_VOICES", 1)
     if system == "hybrid":
         request.getfixturevalue("checkpoint")
     write_set(tmp_path / "c/train")
     write_set(tmp_path / "c/test", (*WORDS, "ehime", "mie"), take=1)
     fit_confidence.main([system, str(tmp_path / "c/test"), "-o", str(tmp_path / "w.json")])
     assert Calibration.of(json.loads((tmp_path / "w.json").read_text())).names == module.CALIBRATION.names
+
+
+def test_learning_is_scored_on_the_words_that_were_not_confirmed(tmp_path, capsys):
+    write_set(tmp_path / "train")
+    write_audio(tmp_path / "test/a.wav", spoken(*WORDS, *WORDS[:3], take=1))
+    text = " ".join(["a", *WORDS, *WORDS[:3]])
+    write_tables(tmp_path / "test", wav_scp="a a.wav\n", text=f"{text}\n", utt2spk="a ann\n")
+    learning.main([str(tmp_path / "test"), "--system=adaptive"])
+    assert [line.split(": ")[1] for line in capsys.readouterr().out.splitlines()] == ["100.0 % of 3 words"] * 3
