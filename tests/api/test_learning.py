@@ -74,11 +74,12 @@ def test_only_a_word_of_this_stream_can_be_confirmed_and_only_as_an_enrolled_one
         listener.confirm(replace(word, start=9.0))
 
 
-def test_hybrid_learns_another_voice_and_encodes_only_the_new_take(checkpoint, monkeypatch):
-    other = spoken("osaka", voice=1)
+def test_hybrid_learns_another_way_to_say_a_word_and_encodes_only_the_new_take(checkpoint, monkeypatch):
+    other = spoken("usoke", voice=1)
     listener, encoded = recogniser("hybrid").listen(RATE, threshold=0), []
     before = max(listener.feed(other), key=lambda word: word.confidence)
     monkeypatch.setattr(hybrid, "template_of", lambda *take: encoded.append(take) or template_of(*take))
     listener.confirm(before, "osaka")
     after = max(listener.feed(other), key=lambda word: word.confidence)
+    assert before.confidence < 0.9
     assert len(encoded) == 1 and after.word == "osaka" and 1 - after.confidence < (1 - before.confidence) / 3
