@@ -27,12 +27,13 @@ from local.trials import Trial, Wrong, enrolled, family, joined_trials, set_tria
 
 PRECISION = 2.0  # of the prior on the weight of each standardised term
 # Bounds that common sense sets. The sets differ in more than they should, and a free fit would learn those accidents.
-FREE, NONE, AGAINST = (None, None), (0, 0), (None, 0)
+FREE, NONE, AGAINST, FOR = (None, None), (0, 0), (None, 0), (0, None)
 BOUNDS = {
     "earlier": (NONE, AGAINST),  # what sounded a second ago says nothing of which word it was
     "anything_after": (NONE, AGAINST),
     "missed_ends*after": (AGAINST, AGAINST),
     "missed_ends*few": (AGAINST, AGAINST),
+    "likeness_of_change": (FOR, FOR),  # or a word that fits its take very well would be doubted
     "closeness": (NONE, FREE),
     # A high voice fits any word less well, but a siren is high too.
     **dict.fromkeys(("pitch", "pitch*gap", "rise"), (FREE, NONE)),
@@ -48,20 +49,20 @@ class Design(NamedTuple):
 
 
 _SHARED = (
-    "advantage audibility error worst_likeness gap gap*error gap*few after earlier lead "
-    "lead*few few several_takes borrowed long long*worst_likeness"
+    "advantage audibility error likeness likeness_of_change worst_likeness missed_ends length gap gap*error gap*few "
+    "after earlier lead lead*few few several_takes borrowed long long*worst_likeness"
 )
 _ADAPTIVE = (
-    "likeness likeness_of_change warping missed_ends gap*audibility ahead*many before anything_after long*worst_likeness_of_change "
-    "several_takes*few long*missed_ends missed_ends*after missed_ends*few error*length borrowed*lead length"
+    "warping gap*audibility ahead*many before anything_after long*worst_likeness_of_change "
+    "several_takes*few long*missed_ends missed_ends*after missed_ends*few error*length borrowed*lead"
 )
 _HYBRID = (
     "similarity similarity*few worst_stretch long*worst_stretch cohort vocabulary presence closeness ahead "
-    "pitch pitch*gap rise"
+    "pitch pitch*gap rise advantage*closeness"
 )
 DESIGNS = {
     "adaptive": Design(confidence.__file__, f"{_SHARED} {_ADAPTIVE}".split(), (0.5, 1, 5, 0.2, 1.5)),
-    "hybrid": Design(decoder.__file__, f"{_SHARED} {_HYBRID}".split(), (0.5, 1, 5, 0.35, 1.5)),
+    "hybrid": Design(decoder.__file__, f"{_SHARED} {_HYBRID}".split(), (0.35, 1.5, 3.5, 0.2, 1.5)),
 }
 
 
