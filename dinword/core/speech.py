@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from dinword.core.arrays import Floats
 
 BLOCK_S = 20
@@ -105,3 +107,10 @@ class Word:
 def word_key(word: str) -> str:
     """What two spellings share when they differ only in case, or in how their accents are composed."""
     return unicodedata.normalize("NFC", unicodedata.normalize("NFD", word).casefold())
+
+
+def joined(sounds: Sequence[Sound]) -> Sound:
+    """End to end, with a throat signal if all have one."""
+    throats = [sound.throat for sound in sounds if sound.throat is not None]
+    throat = np.concatenate(throats) if len(throats) == len(sounds) else None
+    return Sound(np.concatenate([sound.air for sound in sounds]), sounds[0].rate, throat)

@@ -1,13 +1,11 @@
 """Live decoding for a system that has no stream of its own: each speech period is decoded as it ends."""
 
-from collections import deque
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from dinword.config.settings import Task
 from dinword.core import limits
+from dinword.core.history import History
 from dinword.core.speech import Period, Sound, Utterance, Word
 from dinword.segmentation.endpoints import PeriodFinder, SegmentSettings
 from dinword.systems.base import Stream, System
@@ -20,18 +18,12 @@ class PeriodStream:
         self, system: System[Any, Any], model: Any, speaker: str, finder: PeriodFinder, pause_s: float
     ) -> None:
         self._system, self._model, self._speaker, self._finder = system, model, speaker, finder
-        self._keep_s = 2 * (limits.WORD_S + pause_s + CONTEXT_S)
-        self._recent: deque[Sound] = deque()
-        self._first = self._count = 0  # the samples in `_recent`, counted from the start of the stream
+        self._history = History(2 * (limits.WORD_S + pause_s + CONTEXT_S))
         self._decoded_s = 0.0
 
     def push(self, sound: Sound, task: Task) -> list[Word]:
-        self._recent.append(sound)
-        self._count += sound.length
-        words = [word for period in self._finder.push(sound) for word in self._decode(period, task)]
-        while self._count - self._first - self._recent[0].length > self._keep_s * sound.rate:
-            self._first += self._recent.popleft().length
-        return words
+        self._history.push(sound)
+        return [word for period in self._finder.push(sound) for word in self._decode(period, task)]
 
     def finish(self, task: Task) -> list[Word]:
         return [word for period in self._finder.finish() for word in self._decode(period, task)]
@@ -40,10 +32,7 @@ class PeriodStream:
         self._model = model
 
     def _decode(self, period: Period, task: Task) -> list[Word]:
-        rate = self._recent[0].rate
-        throats = [sound.throat for sound in self._recent if sound.throat is not None]
-        held = Sound(np.concatenate([s.air for s in self._recent]), rate, np.concatenate(throats) if throats else None)
-        held_from_s = self._first / rate
+        held, held_from_s = self._history.held()
         start_s = max(period.start_s - CONTEXT_S, self._decoded_s, held_from_s)
         self._decoded_s = period.end_s
         sound = held.read(start_s - held_from_s, period.end_s + CONTEXT_S - held_from_s)

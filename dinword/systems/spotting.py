@@ -11,7 +11,7 @@ from dinword.adaptive.decoder import Hypothesis
 from dinword.adaptive.online import DecoderOf, OnlineDecoder
 from dinword.config.settings import Task
 from dinword.core import limits
-from dinword.core.speech import Period, Sound, Utterance, Word
+from dinword.core.speech import Period, Sound, Utterance, Word, joined
 from dinword.dsp.frames import FRAME_S, HOP_S, hop_size
 from dinword.systems.base import S, System
 
@@ -107,7 +107,7 @@ class _Steps:
         self._pending: Sound | None = None
 
     def push(self, sound: Sound, decoder_of: DecoderOf[Any]) -> list[Hypothesis]:
-        held, words = sound if self._pending is None else _joined(self._pending, sound), []
+        held, words = sound if self._pending is None else joined([self._pending, sound]), []
         while held.length >= (step := self._hop * (self._step_frames - self._hurried * self._decoder.waited)):
             words += self._decoder.push(self._front_end(held.samples(0, step)), decoder_of, last=False)
             held = held.samples(step, held.length)
@@ -133,8 +133,3 @@ def seconds(frame: int) -> float:
 def _word(model: Lexicon, found: Hypothesis) -> Word:
     scores = {model.vocabulary[word]: score for word, score in found.scores.items()}
     return Word(model.vocabulary[found.word], seconds(found.start), seconds(found.stop), found.confidence, scores)
-
-
-def _joined(first: Sound, second: Sound) -> Sound:
-    throat = None if first.throat is None or second.throat is None else np.concatenate([first.throat, second.throat])
-    return Sound(np.concatenate([first.air, second.air]), first.rate, throat)
