@@ -34,7 +34,7 @@ class Track:
         probe = np.concatenate([np.zeros(0, np.float32), *(air_of(block, channel) for block in _probe(file))])
         self._offset = np.float32(np.quantile(probe, 0.5, method="lower") if len(probe) else 0)
         peak = float(np.abs(probe.astype(np.float64) - self._offset).max(initial=0))
-        self._exponent = -math.frexp(peak)[1]  # a power of two changes no digit
+        self._gain = np.float64(2) ** -math.frexp(peak)[1]  # a power of two changes no digit
         self.probe = self._levelled(probe)
 
     def read(self, start: int, stop: int, rate: int) -> Floats:
@@ -50,7 +50,7 @@ class Track:
 
     def _levelled(self, samples: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return np.clip(np.ldexp(samples - self._offset, self._exponent), -LOUDEST, LOUDEST)
+            return np.clip((samples - self._offset) * self._gain, -LOUDEST, LOUDEST).astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
