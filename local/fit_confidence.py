@@ -19,11 +19,10 @@ from dinword.adaptive.calibration import CONSTANT, Calibration, terms_of
 from dinword.config.loading import defaults
 from dinword.core.arrays import Floats
 from dinword.hybrid import decoder
-from dinword.scoring.alignment import align, count
 from dinword.store.fitted import write_fitted
 from dinword.systems.registry import build_system
 from local import recipes
-from local.trials import Trial, Wrong, enrolled, family, joined_trials, set_trials, synthetic_trials
+from local.trials import Trial, Wrong, enrolled, family, figure, joined_trials, set_trials, synthetic_trials
 
 PRECISION = 2.0  # of the prior on the weight of each standardised term
 # Bounds that common sense sets. The sets differ in more than they should, and a free fit would learn those accidents.
@@ -91,17 +90,8 @@ def fit(trials: Sequence[Trial], design: Design) -> Calibration:
     return Calibration(tuple(design.terms), weights.round(3))
 
 
-def figure(trials: Sequence[Trial], calibration: Calibration) -> str:
-    """Word accuracy; or where nothing was said, the false words."""
-    kept = [
-        [w for w, e in zip(t.heard, t.evidence, strict=True) if calibration.confidence(e, throat=False) >= 0.5]
-        for t in trials
-    ]
-    counts = count(pair for trial, heard in zip(trials, kept, strict=True) for pair in align(trial.said, heard))
-    if counts.words:
-        return f"{100 * (1 - counts.errors / counts.words):.1f} %"
-    hours = sum(trial.duration_s for trial in trials) / 3600
-    return f"{counts.inserted} false words in {len(trials)} utterances, {counts.inserted / hours:.0f} an hour"
+def judged(trial: Trial, calibration: Calibration) -> Trial:
+    return trial._replace(confidences=np.array([calibration.confidence(e, throat=False) for e in trial.evidence]))
 
 
 def report(trials: Mapping[Path, Sequence[Trial]], design: Design) -> None:
@@ -112,7 +102,8 @@ def report(trials: Mapping[Path, Sequence[Trial]], design: Design) -> None:
         )
         for directory in (each for each in trials if family(each) == left_out):
             for kind in dict.fromkeys(trial.kind for trial in trials[directory]):
-                print(f"{directory}, {kind}: {figure([t for t in trials[directory] if t.kind == kind], calibration)}")
+                some = [judged(trial, calibration) for trial in trials[directory] if trial.kind == kind]
+                print(f"{directory}, {kind}: {figure(some)}")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

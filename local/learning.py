@@ -12,14 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dinword.config.loading import defaults
-from dinword.core.speech import Utterance, Word
+from dinword.core.speech import Period, Utterance, Word
 from dinword.enrolment.learning import clip_of, with_learnt
-from dinword.scoring import accuracy
 from dinword.systems.registry import build_system
 from local import recipes
-from local.trials import LOOP, Corpus, enrolled, matched, read_set
+from local.trials import LOOP, Corpus, Trial, Wrong, enrolled, figure, matched, read_set
 
-THRESHOLD = float(defaults()["threshold"])
 WRONG_SHARES = {"none": 0, "one in ten": 0.1}
 
 
@@ -57,10 +55,17 @@ def taught(corpus: Corpus, recordings: Sequence[Recording], wrong_share: float, 
     return corpus.knowing(enrolment.takes)
 
 
-def heard_in_the_rest(corpus: Corpus, recording: Recording) -> list[Word]:
-    [found] = corpus.system.decode(corpus.model, [recording.utterance], LOOP)
-    sure = [word for word in found if word.confidence >= THRESHOLD]
-    return [word for word in sure if not any(word.start < it.end and it.start < word.end for it in recording.confirmed)]
+def by_speaker(corpus: Corpus, directory: Path) -> Iterator[tuple[Corpus, list[Recording]]]:
+    """Each speaker's own takes, and their recordings in a set."""
+    tests = read_set(directory, corpus.enrolment.rate, 10**6)
+    for speaker in sorted({utterance.speaker for utterance, _ in tests}):
+        own = corpus.knowing([take for take in corpus.enrolment.takes if take.speaker == speaker])
+        yield own, list(divided(own, [test for test in tests if test[0].speaker == speaker]))
+
+
+def trial_of_the_rest(corpus: Corpus, recording: Recording) -> Trial:
+    apart = [Period(word.start, word.end) for word in recording.confirmed]
+    return corpus.trial("learnt", recording.utterance, recording.rest, LOOP, Wrong.EITHER, apart)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -71,18 +76,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     system: Any = build_system(options.system, defaults())
     corpus, rng = enrolled(system, options.set.parent), np.random.default_rng(options.seed)
-    tests = read_set(options.set, corpus.enrolment.rate, 10**6)
-    said: list[list[str]] = []
-    heard: dict[str, list[list[Word]]] = {}
-    for speaker in sorted({utterance.speaker for utterance, _ in tests}):
-        own = corpus.knowing([take for take in corpus.enrolment.takes if take.speaker == speaker])
-        recordings = list(divided(own, [test for test in tests if test[0].speaker == speaker]))
-        said += [each.rest for each in recordings]
+    trials: dict[str, list[Trial]] = {}
+    for own, recordings in by_speaker(corpus, options.set):
         ways = {f"with {name} wrong": taught(own, recordings, share, rng) for name, share in WRONG_SHARES.items()}
         for way, knowing in ({"no learning": own} | ways).items():
-            heard.setdefault(way, []).extend(heard_in_the_rest(knowing, each) for each in recordings)
-    for way, words in heard.items():
-        print(f"{way}: {accuracy(said, words):.1f} % of {sum(map(len, said))} words")
+            trials.setdefault(way, []).extend(trial_of_the_rest(knowing, each) for each in recordings)
+    for way, some in trials.items():
+        print(f"{way}: {figure(some)} of {sum(len(trial.said) for trial in some)} words")
 
 
 if __name__ == "__main__":

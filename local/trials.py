@@ -19,15 +19,17 @@ from dinword.config.loading import defaults
 from dinword.config.settings import Task, picked
 from dinword.core.arrays import Bools, Floats
 from dinword.core.errors import quietly
-from dinword.core.speech import Sound, Utterance
+from dinword.core.speech import Period, Sound, Utterance
 from dinword.core.takes import Enrolment, Take
 from dinword.dsp.envelopes import analyse
 from dinword.dsp.frames import hop_size
 from dinword.dsp.trimming import loud_frames
-from dinword.systems.spotting import Spotter
+from dinword.scoring.alignment import align, count
+from dinword.systems.spotting import Spotter, seconds
 from local import mixing, synthesis
 
 LOOP = Task("loop", 0, {})
+THRESHOLD = float(defaults()["threshold"])
 SYNTHETIC_VOICES = 24
 PHRASES, PHRASE_WORDS = 6, (2, 4)  # for each speaker; the least and most words of one
 
@@ -53,6 +55,7 @@ class Trial(NamedTuple):
     right: Bools
     wrong: list[Wrong]  # what each would be, if it is not right
     frames: list[tuple[int, int]]
+    confidences: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,15 +64,32 @@ class Corpus:
     enrolment: Enrolment
     model: Any
 
-    def trial(self, kind: str, utterance: Utterance, said: Sequence[str], task: Task, wrong: Wrong) -> Trial:
+    def trial(
+        self,
+        kind: str,
+        utterance: Utterance,
+        said: Sequence[str],
+        task: Task,
+        wrong: Wrong,
+        apart: Sequence[Period] = (),
+    ) -> Trial:
+        """What is heard in the periods `apart` is left out."""
         [found] = self.system.hypotheses(self.model, [utterance], task)
+        found = [
+            one
+            for one in found
+            if not any(seconds(one.start) < end and start < seconds(one.stop) for start, end in apart)
+        ]
         heard, said = (
             [self.model.vocabulary[one.word] for one in found],
             tuple(w for w in said if w in self.model.vocabulary),
         )
-        right = matched(said, heard, np.array([one.confidence for one in found]))
+        confidences = np.array([one.confidence for one in found])
+        right = matched(said, heard, confidences)
         evidence, frames = [one.evidence for one in found], [(one.start, one.stop) for one in found]
-        return Trial(kind, said, utterance.signal.duration_s, heard, evidence, right, [wrong] * len(found), frames)
+        return Trial(
+            kind, said, utterance.signal.duration_s, heard, evidence, right, [wrong] * len(found), frames, confidences
+        )
 
     def knowing(self, takes: Sequence[Take]) -> "Corpus":
         enrolment = replace(self.enrolment, takes=tuple(takes))
@@ -171,6 +191,16 @@ def synthetic_trials(system: Spotter[Any, Any], rng: np.random.Generator) -> Ite
         for take, word in enumerate([*np.resize(known, 6).tolist(), *strangers.tolist()], 1):
             heard = _in_noise({word: synthesis.say(word, voice=voice, take=take).air}, synthesis.RATE, "", rng, [word])
             yield corpus.trial("synthetic", heard, [word], LOOP, Wrong.STRANGER)
+
+
+def figure(trials: Sequence[Trial]) -> str:
+    """Word accuracy at the default threshold; or where nothing was said, the false words."""
+    kept = [list(compress(trial.heard, trial.confidences >= THRESHOLD)) for trial in trials]
+    counts = count(pair for trial, heard in zip(trials, kept, strict=True) for pair in align(trial.said, heard))
+    if counts.words:
+        return f"{100 * (1 - counts.errors / counts.words):.1f} %"
+    hours = sum(trial.duration_s for trial in trials) / 3600
+    return f"{counts.inserted} false words in {len(trials)} utterances, {counts.inserted / hours:.0f} an hour"
 
 
 def matched(said: Sequence[str], heard: Sequence[str], weights: Floats) -> Bools:

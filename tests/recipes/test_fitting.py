@@ -72,7 +72,7 @@ def test_the_calibration_is_recovered():
     for x in rng.normal(size=(6000, 2)):
         kind = rng.choice(3, p=softmax([0, *-(np.append(x, 1) @ truth)]))
         wrong = Wrong.EITHER if rng.random() < 0.3 else Wrong.OTHER_WORD if kind == 1 else Wrong.NOT_THE_WEARER
-        trials.append(Trial("", (), 1, ["a"], [{"x": x[0], "y": x[1]}], np.array([kind == 0]), [wrong], [(0, 1)]))
+        trials.append(Trial("", (), 1, ["a"], [{"x": x[0], "y": x[1]}], np.array([kind == 0]), [wrong], [], np.ones(1)))
     assert np.allclose(fit_confidence.fit(trials, design).weights, truth, atol=0.2)
 
 
