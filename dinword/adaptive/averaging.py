@@ -21,12 +21,15 @@ def condensed(takes: Sequence[Floats], most: int) -> list[Floats]:
     return averaging.condensed(takes, most, lambda take: np.log(take + FLOOR), _aligned_mean)
 
 
-def _aligned_mean(takes: Sequence[Floats], reference: Floats) -> Floats:
-    templates, floor = gathered(takes, range(len(takes))), np.full((1, reference.shape[1]), FLOOR, np.float32)
-    costs = frame_costs(
-        reference + floor, templates.spectra, floor, templates.neighbours(2), 2, np.ones(len(reference))
-    )
+def laid_over(heard: Floats, takes: Sequence[Floats], noise: Floats) -> Floats:
+    """(take, frame, band): each warped onto all the frames that were `heard` in (class, band) `noise`."""
+    templates = gathered(takes, range(len(takes)))
+    costs = frame_costs(heard, templates.spectra, noise, templates.neighbours(2), 2, np.ones(len(heard)))
     trellis = search(costs - costs.max() - COVERING, templates.chains, loop=False)
-    aligned = templates.laid_along([trellis.best_path(take) for take in range(len(takes))], len(reference))
-    mean = np.mean(aligned**MEAN_POWER, axis=0) ** (1 / MEAN_POWER)
+    return templates.laid_along([trellis.best_path(take) for take in range(len(takes))], len(heard))
+
+
+def _aligned_mean(takes: Sequence[Floats], reference: Floats) -> Floats:
+    floor = np.full((1, reference.shape[1]), FLOOR, np.float32)
+    mean = np.mean(laid_over(reference + floor, takes, floor) ** MEAN_POWER, axis=0) ** (1 / MEAN_POWER)
     return mean / level_of(mean)

@@ -78,5 +78,10 @@ def template_of(spectra: Floats, background: Floats | None = None) -> Floats:
     spectra = smoothed(spectra) + TINY
     if background is not None and len(background) >= LEAST_BACKGROUND_FRAMES:
         spectra = np.maximum(spectra - OVERSUBTRACTION * background.mean(axis=0), SUBTRACTION_FLOOR * spectra)
+    return levelled(spectra)
+
+
+def levelled(spectra: Floats) -> Floats:
+    """Trimmed, and at unit level."""
     kept = spectra[loud_span(spectra.sum(axis=1))]
     return kept / level_of(kept)

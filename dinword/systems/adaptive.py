@@ -11,12 +11,13 @@ import numpy as np
 from dinword.adaptive.averaging import condensed
 from dinword.adaptive.decoder import Decoder, SearchSpace
 from dinword.adaptive.features import FeatureExtractor, frames_of
+from dinword.adaptive.restoring import restored
 from dinword.adaptive.templates import Templates, gathered, template_of
 from dinword.config.settings import Count, Task
 from dinword.core import limits
 from dinword.core.arrays import Floats, Ints
 from dinword.core.speech import Period, Utterance
-from dinword.core.takes import Enrolment
+from dinword.core.takes import Enrolment, Take
 from dinword.store import formats
 from dinword.systems.base import Explanation
 from dinword.systems.ownership import by_owner, chosen_for, speakers_of
@@ -63,13 +64,8 @@ class Adaptive(Spotter[Settings, Model]):
         return Pace(LIVE_STEP_S, self.settings.decode.look_ahead_s)
 
     def train(self, enrolment: Enrolment, noises: Sequence[Floats]) -> Model:
-        takes = [
-            template_of(*(frames_of(part, enrolment.rate).spectra for part in (take.speech, take.background)))
-            for take in enrolment.takes
-        ]
-        templates, words, owners = by_owner(
-            enrolment, takes, partial(condensed, most=self.settings.bank.templates_per_word)
-        )
+        most = self.settings.bank.templates_per_word
+        templates, words, owners = by_owner(enrolment, _take_templates(enrolment), partial(condensed, most=most))
         return Model(
             enrolment.rate, enrolment.vocabulary, speakers_of(enrolment), gathered(templates, words.tolist()), owners
         )
@@ -99,6 +95,20 @@ class Adaptive(Spotter[Settings, Model]):
         costs = rescoring.frame_costs[path.start : path.stop, rescoring.templates.chains.chain_of == path.chain]
         cells = np.column_stack([np.arange(len(costs)), path.states])
         return Explanation("cost", costs, cells, seconds(first + nbest.offset + path.start))
+
+
+def _take_templates(enrolment: Enrolment) -> list[Floats]:
+    """A learnt take is restored from an enrolled one of its word, by the same speaker if there is one."""
+
+    def spectra(take: Take) -> tuple[Floats, Floats]:
+        return frames_of(take.speech, enrolment.rate).spectra, frames_of(take.background, enrolment.rate).spectra
+
+    templates = {take: template_of(*spectra(take)) for take in enrolment.takes}
+    for take in (take for take in enrolment.takes if take.learnt):
+        enrolled = [other for other in enrolment.takes if other.word == take.word and not other.learnt]
+        if models := [other for other in enrolled if other.speaker == take.speaker] or enrolled:
+            templates[take] = restored(*spectra(take), templates[models[0]])
+    return [templates[take] for take in enrolment.takes]
 
 
 SYSTEM = Adaptive

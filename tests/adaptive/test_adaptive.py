@@ -11,6 +11,7 @@ from dinword.adaptive.features import FeatureExtractor, Frames
 from dinword.adaptive.mismatch import FITTED, Prediction, mismatch
 from dinword.adaptive.noise import Noise, noise_floor, noise_of, quiet_frames
 from dinword.adaptive.observation import observe
+from dinword.adaptive.restoring import restored
 from dinword.adaptive.spectra import level_of, slopes
 from dinword.adaptive.templates import gathered, template_of
 from dinword.core.speech import Sound
@@ -191,3 +192,19 @@ def test_every_frame_of_a_stream_has_its_throat_cues(size):
     assert np.allclose(
         np.concatenate([p.spectra for p in pieces]), FeatureExtractor(sound.rate).push(sound).spectra, rtol=1e-3
     )
+
+
+def test_what_noise_hid_in_a_take_is_restored_from_the_enrolled_one_and_the_rest_is_kept():
+    enrolled, hidden = word(1), np.arange(BANDS) >= BANDS // 2
+    said = np.repeat(enrolled, 2, axis=0)[::3].repeat(2, axis=0) * np.where(np.arange(BANDS) < 4, 4, 1)
+    noise = np.tile(np.where(hidden, 0.3, 1e-5), (len(said), 1))
+    heard, background = rough(noise, 0) + said.astype(np.float32), rough(noise, 1)
+
+    def errors(template):
+        """In the bands that were hidden, and in those that were said differently."""
+        differences = np.log(template / smoothed(said))
+        differences -= np.median(differences[:, 4 : BANDS // 2])
+        return np.abs(differences[:, hidden]).mean(), np.abs(differences[:, :4]).mean()
+
+    filled, kept = errors(restored(heard, background, enrolled))
+    assert filled < errors(template_of(heard, background))[0] / 2 and kept < 0.05

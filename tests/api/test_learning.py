@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from material import RATE, WORDS, names, recogniser, spoken
 
@@ -83,3 +84,12 @@ def test_hybrid_learns_another_way_to_say_a_word_and_encodes_only_the_new_take(c
     after = max(listener.feed(other), key=lambda word: word.confidence)
     assert before.confidence < 0.9
     assert len(encoded) == 1 and after.word == "osaka" and 1 - after.confidence < (1 - before.confidence) / 3
+
+
+def test_learnt_takes_add_one_template_to_the_enrolled_ones():
+    def templates(model):
+        return np.bincount(model._bank.model.templates.words).tolist()
+
+    listener = recogniser().listen(RATE)
+    for take in (1, 2):
+        assert templates(listener.confirm(*heard(listener, "nara", take=take))) == [1, 1, 2, 1]
