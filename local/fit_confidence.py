@@ -35,7 +35,7 @@ BOUNDS = {
     "likeness_of_change": (FOR, FOR),  # or a word that fits its take very well would be doubted
     "closeness": (NONE, FREE),
     # A high voice fits any word less well, but a siren is high too.
-    **dict.fromkeys(("pitch", "pitch*gap", "rise"), (FREE, NONE)),
+    **dict.fromkeys(("pitch", "rise"), (FREE, NONE)),
     "before": (AGAINST, AGAINST),
     "after": (AGAINST, AGAINST),
 }
@@ -47,21 +47,19 @@ class Design(NamedTuple):
     costs: Sequence[float]  # of accepting each kind of Wrong hypothesis, against missing a right one
 
 
-_SHARED = (
-    "advantage audibility error likeness likeness_of_change worst_likeness missed_ends length gap gap*error gap*few "
-    "after earlier lead lead*few few several_takes borrowed long long*worst_likeness"
-)
+_SHARED = "audibility error worst_likeness gap gap*error after earlier lead several_takes borrowed long"
 _ADAPTIVE = (
+    "advantage likeness likeness_of_change missed_ends length gap*few lead*few few long*worst_likeness "
     "warping gap*audibility ahead*many before anything_after long*worst_likeness_of_change "
     "several_takes*few long*missed_ends missed_ends*after missed_ends*few error*length borrowed*lead"
 )
 _HYBRID = (
-    "similarity similarity*few worst_stretch long*worst_stretch cohort vocabulary presence closeness ahead "
-    "pitch pitch*gap rise advantage*closeness"
+    "similarity similarity*few worst_stretch long*worst_stretch transitions firm_parts reordered reassembled "
+    "cohort vocabulary presence closeness ahead pitch rise advantage*closeness"
 )
 DESIGNS = {
     "adaptive": Design(confidence.__file__, f"{_SHARED} {_ADAPTIVE}".split(), (0.5, 1, 5, 0.2, 1.5)),
-    "hybrid": Design(decoder.__file__, f"{_SHARED} {_HYBRID}".split(), (0.35, 1.5, 3.5, 0.2, 1.5)),
+    "hybrid": Design(decoder.__file__, f"{_SHARED} {_HYBRID}".split(), (0.4, 1, 4, 0.35, 1.5)),
 }
 
 

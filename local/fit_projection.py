@@ -37,6 +37,7 @@ PAUSE_WEIGHT, FAINT_WEIGHT = 0.15, 0.4  # of a frame's direction, against a loud
 PRESENCE_DB = (-25, -10)  # against the clip's level: a frame is absent under the first, and present over the second
 CLOSENESS_DB = (0, 12)  # of direct sound over echoes: at arm's length, and by headset
 COHORT, COHORT_FRAMES_A_TAPE = 512, 4
+KEPT_SHARE = 0.75  # of the changes: the whole of them suits the material's few languages better than it does others
 
 
 def fit(clips: Sequence[Clip], tapes: Tapes, whisper: Whisper, steps: int, rng: Rng) -> tuple[list[Change], Projection]:
@@ -52,7 +53,8 @@ def fit(clips: Sequence[Clip], tapes: Tapes, whisper: Whisper, steps: int, rng: 
     whisper = tuned(whisper, student.changes)
     heard = (hidden_states(tapes.drawn(rng).power, whisper) for _ in range(COHORT // COHORT_FRAMES_A_TAPE))
     members = np.concatenate([rng.choice(states, COHORT_FRAMES_A_TAPE) for states in heard])
-    return student.changes, Projection(student.vectors, student.detectors, unit_length(student.vectors(members)))
+    changes = [Change(down, KEPT_SHARE * up, KEPT_SHARE * bias) for down, up, bias in student.changes]
+    return changes, Projection(student.vectors, student.detectors, unit_length(student.vectors(members)))
 
 
 def lesson_of(tape: Tape, directions: Floats, presence: Floats, rng: Rng) -> Lesson:
@@ -142,7 +144,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_material_arguments(parser)
     parser.add_argument("--encoder", metavar="DIR", help="a folder with Whisper-tiny's weights (default: the hub's)")
-    parser.add_argument("--steps", type=int, default=3000, help="of the tuning (default: 3000)")
+    parser.add_argument("--steps", type=int, default=12000, help="of the tuning (default: 12000)")
     parser.add_argument("-o", "--output", type=Path, default=FITTED_PATH)
     options = parser.parse_args(arguments)
     site, whisper = read_site(options), read_checkpoint(find_checkpoint(options.encoder))

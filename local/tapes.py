@@ -10,13 +10,15 @@ from dinword.core.arrays import Floats, Ints
 from dinword.dsp.frames import FRAME_S, HOP_S, frame_power
 from dinword.encoder.features import mel_power
 from dinword.encoder.whisper import STRIDE
-from local.augmentation import RATE, WORLD_HOP_S, Rng, Site, Voice, at_work, unit
+from local import mixing
+from local.augmentation import RATE, WORLD_HOP_S, Rng, Site, Voice, at_work, coloured, room, unit
 from local.fitting import Clip
 
 STEP_S = STRIDE * HOP_S
 STEP = round(STEP_S * RATE)
 CLIPS, TAPE_S = 3, 2.5  # so many clips are joined, or fewer if they last this long
 RAISED_SHARE = 0.6
+IDLE_SHARE = 0.13  # without such tapes the encoder learns that any sound holds a word
 SPEEDS = 0.9, 0.95, 1, 1, 1, 1.05, 1.1, 1.2  # each gives another vocal tract
 NARROW_BANDS = 62  # those under 4 kHz
 PAUSE = -1
@@ -37,7 +39,9 @@ class Tapes:
         self.firsts = np.cumsum([0, *(len(frame_power(clip.samples, RATE)[::STRIDE]) for clip in clips)])
 
     def drawn(self, rng: Rng) -> Tape:
-        """One speaker's clips between pauses, many in a raised voice."""
+        """One speaker's clips between pauses, many in a raised voice; or the floor alone."""
+        if rng.random() < IDLE_SHARE:
+            return _idle(self._site, rng)
         own = np.flatnonzero(self._speakers == rng.choice(self._speakers))
         pieces = [_pause(rng)]
         for number in rng.permutation(own)[:CLIPS]:
@@ -76,6 +80,22 @@ def talk_clips(site: Site) -> list[Clip]:
         for piece in np.array_split(talk, -(-len(talk) // RATE))
         if piece.std() > 0.3 * talk.std()
     ]
+
+
+def _idle(site: Site, rng: Rng) -> Tape:
+    """Machines, and mostly something that falls. It is played at any speed, so that none can be learnt."""
+    frames = int(rng.integers(50, 140))
+    sound = at_work(np.zeros((frames + 2) * STEP, np.float32), site, rng, rng.uniform(-6, 20), None)
+    if rng.random() < 0.8:
+        recorded = site.events[int(rng.integers(len(site.events)))]
+        event = coloured(resampled(recorded, round(RATE * np.exp(rng.uniform(-0.5, 0.5))), RATE), 4, rng)
+        event = unit(mixing.in_room(event, room(site, rng), RATE, rng.uniform(-3, 25)))
+        start = rng.integers(len(sound) * 3 // 4)
+        sound[start : start + len(event)] += event[: len(sound) - start] * sound.std() * 10 ** rng.uniform(0, 1)
+    power = mel_power(sound, RATE)[: STRIDE * frames]
+    if rng.random() < 0.2:
+        power[:, NARROW_BANDS:] = 0
+    return Tape(power, np.full(frames, PAUSE), np.zeros(frames), np.inf)
 
 
 def _pause(rng: Rng) -> tuple[Floats, Ints, Floats]:

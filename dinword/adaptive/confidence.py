@@ -10,10 +10,9 @@ import numpy as np
 from dinword.adaptive.calibration import Calibration
 from dinword.adaptive.first_pass import Candidate, Span
 from dinword.adaptive.rescoring import Rescoring
-from dinword.adaptive.spectra import slopes
 from dinword.core.arrays import Floats
 from dinword.dsp.cepstra import cepstra
-from dinword.dsp.frames import smoothed
+from dinword.dsp.frames import slopes, smoothed
 from dinword.store.fitted import read_fitted
 
 CALIBRATION = Calibration.of(read_fitted(__file__))  # by local.fit_confidence

@@ -174,7 +174,8 @@ class Decoder:
         space, voicing = self._space, self._observation.voicing
         templates, borrowed = int((space.templates.words == choice.word).sum()), bool(space.borrowed[choice.word])
         evidence |= rivalry_evidence(choice.lead, len(space.allowed), templates, borrowed=borrowed)
-        sureness = calibration.confidence(evidence, throat=voicing is not None) * math.exp(min(choice.lead, 0))
+        against_the_next = (1 + math.tanh(choice.lead / 2)) / 2  # however well both fit
+        sureness = min(calibration.confidence(evidence, throat=voicing is not None), against_the_next)
         unvoiced = voicing is not None and voicing[start:stop].sum() < LEAST_VOICING  # a bystander's, or noise
         if unvoiced or stop - start < SHORTEST_FRAMES:
             sureness = 0.0

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dinword.adaptive.spectra import blur, slopes
+from dinword.adaptive.spectra import blur
 from dinword.core.arrays import Floats
 from dinword.dsp.cepstra import cosine_basis
+from dinword.dsp.frames import slopes
 from dinword.store.fitted import read_fitted
 
 BLUR_BANDS = 3

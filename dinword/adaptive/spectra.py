@@ -15,12 +15,6 @@ def band_count(rate: int) -> int:
     return 32 if rate <= 8000 else 40
 
 
-def slopes(values: Floats, reach: int) -> Floats:
-    """(..., frame, feature): the change from `reach` frames before each to as many after; the end frames repeat."""
-    padded = np.concatenate([values[..., :1, :]] * reach + [values] + [values[..., -1:, :]] * reach, axis=-2)
-    return padded[..., 2 * reach :, :] - padded[..., : -2 * reach, :]
-
-
 def stretch_levels(spectra: Floats) -> Floats:
     """The power of each stretch of LEVEL_FRAMES in (frame, band) `spectra`. Bands that are negative do not count."""
     count = min(LEVEL_FRAMES, len(spectra))

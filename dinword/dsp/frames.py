@@ -73,3 +73,9 @@ class Framer:
 @cache
 def _window(size: int) -> Floats:
     return np.hamming(size).astype(np.float32)
+
+
+def slopes(values: Floats, reach: int) -> Floats:
+    """(..., frame, feature): the change from `reach` frames before each to as many after; the end frames repeat."""
+    padded = np.concatenate([values[..., :1, :]] * reach + [values] + [values[..., -1:, :]] * reach, axis=-2)
+    return padded[..., 2 * reach :, :] - padded[..., : -2 * reach, :]

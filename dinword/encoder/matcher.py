@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dinword.core.arrays import Floats, Ints
-from dinword.dsp.frames import smoothed
+from dinword.dsp.frames import slopes, smoothed
 from dinword.encoder.projection import Embeddings, unit_length
 from dinword.encoder.templates import WARP_COST, Templates
 from dinword.matching.covering import cover
@@ -73,18 +73,21 @@ class Matcher:
 
     def evidence_for(self, alignment: Alignment) -> dict[str, float]:
         frames, weights, similarity = alignment.frames, alignment.weights, alignment.similarity
-        heard, enrolled_pitch = (
-            self._heard.part(frames),
-            self._templates.pitch[self._templates.states_of(alignment.template)],
-        )
-        voiced = heard.presence + 1e-3
+        templates, states = self._templates, self._templates.states_of(alignment.template)
+        heard, cosines, excess = self._heard.part(frames), self.cosines[frames], alignment.cosines - similarity
+        voiced, change = heard.presence + 1e-3, np.linalg.norm(slopes(templates.directions[states], 2), axis=1)
         return {
             "similarity": similarity,
-            "worst_stretch": smoothed((alignment.cosines - similarity) * weights, STRETCH_REACH_FRAMES).min(),
+            "worst_stretch": smoothed(excess * weights, STRETCH_REACH_FRAMES).min(),
+            # Another word is most alike in its steady vowels, where a raised voice is least so.
+            "transitions": np.average(excess, weights=weights * change + 1e-6),
+            "firm_parts": np.average(excess, weights=weights * templates.firmness[states] + 1e-6),
+            "reordered": np.mean(weights * cosines[:, states].max(axis=1)) - similarity,  # the gain from any order,
+            "reassembled": np.mean(weights * cosines.max(axis=1)) - similarity,  # and from any word's frames
             "cohort": np.mean(weights * (self._directions[frames] @ self._cohort.T).max(axis=1)),  # like any speech
-            "vocabulary": np.mean(weights * self.cosines[frames].mean(axis=1)),  # like any enrolled word
+            "vocabulary": np.mean(weights * cosines.mean(axis=1)),  # like any enrolled word
             "presence": np.mean(weights * heard.presence),
             "closeness": np.average(heard.closeness, weights=voiced),
             "pitch": np.average(heard.pitch, weights=voiced),
-            "rise": max(np.average(heard.pitch - enrolled_pitch, weights=weights * voiced), 0),  # above the take's
+            "rise": max(np.average(heard.pitch - templates.pitch[states], weights=weights * voiced), 0),
         }

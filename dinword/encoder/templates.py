@@ -41,6 +41,11 @@ class Templates:
     def chains(self) -> Chains:
         return Chains.with_loose_ends(self.lengths, EDGE_COST * self.presence, WARP_COST)
 
+    @cached_property
+    def firmness(self) -> Floats:
+        """(state,) the length of each vector: it is short where the sounds that were averaged disagree."""
+        return np.linalg.norm(self.rows[:, :-2], axis=1)
+
     @property
     def presence(self) -> Floats:
         return self.rows[:, -1]

@@ -12,10 +12,10 @@ from dinword.adaptive.mismatch import FITTED, Prediction, mismatch
 from dinword.adaptive.noise import Noise, noise_floor, noise_of, quiet_frames
 from dinword.adaptive.observation import observe
 from dinword.adaptive.restoring import restored
-from dinword.adaptive.spectra import level_of, slopes
+from dinword.adaptive.spectra import level_of
 from dinword.adaptive.templates import gathered, template_of
 from dinword.core.speech import Sound
-from dinword.dsp.frames import smoothed
+from dinword.dsp.frames import slopes, smoothed
 from local.synthesis import RATE, clatter, recording, say
 
 BANDS = 32

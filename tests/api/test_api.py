@@ -95,3 +95,9 @@ def test_the_checklist_example_writes_words_as_text(tmp_path):
     subprocess.run(example, input=pcm(spoken("nara", "osaka", "gifu", take=1)), cwd=tmp_path, check=True)
     rows = csv.reader((tmp_path / "out.csv").read_text(encoding="utf-8-sig").splitlines())
     assert [row[:2] for row in rows] == [["item", "result"], ["seam", "'=1+1"], ["bolts", "'007"], ["paint", "pass"]]
+
+
+def test_a_word_is_no_surer_than_its_odds_against_the_next():
+    twins = dinword.enrol({"a": spoken("gifu"), "b": spoken("gifu"), "c": spoken("nara")}, rate=RATE, system="adaptive")
+    tied, alone = twins.recognise(spoken("gifu", "nara"), rate=RATE, threshold=0)
+    assert tied.confidence == pytest.approx(0.5) and alone.confidence > 0.9

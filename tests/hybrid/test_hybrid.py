@@ -7,12 +7,14 @@ from material import RATE, WORDS, names, recogniser, spoken
 import dinword
 from dinword.adaptive import decoder as spectral
 from dinword.core.speech import Sound
-from dinword.encoder.matcher import Matcher
+from dinword.encoder.features import mel_power
+from dinword.encoder.matcher import Alignment, Matcher
 from dinword.encoder.projection import Embeddings, Encoder
 from dinword.encoder.templates import gathered
 from dinword.hybrid import decoder
 from dinword.hybrid.features import FeatureExtractor
 from dinword.hybrid.joining import FITTED, Scores
+from local.synthesis import noise
 
 SAID = spoken(*WORDS, take=1)
 SOUNDS = np.eye(8, dtype=np.float32)
@@ -106,3 +108,22 @@ def test_a_voice_above_the_takes_is_a_rise_and_one_below_it_is_none():
         return matcher.evidence_for(matcher.align(slice(0, 48), np.zeros(1), [0])[0])["rise"]
 
     assert (rise(0.7), rise(0.1)) == pytest.approx((0.4, 0))
+
+
+def test_a_slip_at_a_change_of_sound_and_sounds_out_of_order_are_evidence():
+    def evidence(sounds, spoilt=()):
+        vectors = np.repeat(SOUNDS[sounds], 12, axis=0)
+        vectors[list(spoilt)] = SOUNDS[7]
+        alignment = Alignment(0, np.arange(48), (vectors * TEMPLATES.directions).sum(axis=1), np.ones(48))
+        return Matcher(detected(vectors), TEMPLATES, SOUNDS).evidence_for(alignment)
+
+    steady, changing = (evidence([0, 1, 2, 3], spoilt) for spoilt in (range(4, 8), range(10, 14)))
+    assert (steady["transitions"], changing["transitions"]) == pytest.approx((1 / 12, 1 / 12 - 1 / 3), abs=1e-4)
+    assert (steady["reordered"], evidence([0, 2, 1, 3])["reordered"]) == pytest.approx((0, 0.5))
+
+
+@pytest.mark.parametrize("kind", ["white", "factory"])
+def test_the_encoder_hears_no_voice_in_a_second_of_noise_alone(hybrid, kind):
+    """A stream encodes so little at a time, and a voice that it imagined would cast doubt on the next word."""
+    heard = hybrid._bank.model.encoder.embed(mel_power(noise(kind, 1.3, RATE, 0), RATE))
+    assert heard.presence.mean() < 0.1
