@@ -55,14 +55,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
         with threadpool_limits(1), quietly():
             found = list(map(way, utterances))
         share = (time.process_time() - started_s) / audio_s
-        print(f"{name}: {accuracy(texts, found):.1f} % right, {100 * share:.1f} % of a core")
+        print(f"{name}: {accuracy(texts, found):.1f} % right, {100 * share:.2f} % of a core")
     print(
         "delay: median {:.2f} s, 99th percentile {:.2f} s, longest {:.2f} s".format(
             *np.quantile(delays_s, [0.5, 0.99, 1])
         )
     )
     if options.pocketsphinx:
-        print(f"pocketsphinx: {100 * pocketsphinx_peer.spotting_cpu_s(utterances) / audio_s:.1f} % of a core")
+        print(f"pocketsphinx: {100 * pocketsphinx_peer.spotting_cpu_s(utterances) / audio_s:.2f} % of a core")
 
 
 if __name__ == "__main__":
