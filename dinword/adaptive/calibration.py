@@ -16,15 +16,20 @@ class Calibration(NamedTuple):
 
     names: tuple[str, ...]
     weights: Floats  # (name + 1, 2) the log odds of being right: against another word; against noise or a bystander
+    ranges: Floats  # (name + 1, 2) the least and the most of each term among the right words that were fitted on
 
     @staticmethod
     def of(table: Mapping[str, Sequence[float]]) -> "Calibration":
         names = tuple(name for name in table if name != CONSTANT)
-        return Calibration(names, np.array([table[name] for name in (*names, CONSTANT)]))
+        return Calibration(names, *np.hsplit(np.array([table[name] for name in (*names, CONSTANT)]), 2))
 
     def confidence(self, evidence: Mapping[str, float], *, throat: bool) -> float:
-        """From 0 to 1. A voice in the throat rules out noise and bystanders, and says nothing of which word it was."""
-        log_odds = np.dot(terms_of(evidence, self.names), self.weights)
+        """From 0 to 1. A voice in the throat rules out noise and bystanders, and says nothing of which word it was.
+
+        Beyond its range a term may count against a word, and never for it: the fit knows nothing of such sounds.
+        """
+        terms = np.array(terms_of(evidence, self.names))[:, None]
+        log_odds = np.minimum(terms * self.weights, terms.clip(*np.hsplit(self.ranges, 2)) * self.weights).sum(axis=0)
         return float(np.exp(-np.logaddexp.reduce([0, *-log_odds[: 1 if throat else 2]])))
 
 

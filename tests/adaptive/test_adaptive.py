@@ -137,12 +137,19 @@ def test_a_noisy_takes_own_noise_is_taken_out_of_its_template():
 
 
 def test_a_throat_rules_out_noise_and_says_nothing_of_which_word_it_was():
-    calibration = Calibration.of({"word": [1, 0], "voice": [0, 1], "constant": [0, 0]})
+    calibration = Calibration.of({"word": [1, 0, -99, 99], "voice": [0, 1, -99, 99], "constant": [0, 0, 1, 1]})
     for evidence, without, with_throat in (((0, 0), 1 / 3, 1 / 2), ((30, -30), 0, 1), ((-30, 30), 0, 0)):
         found = [
             calibration.confidence(dict(zip(calibration.names, evidence, strict=True)), throat=t) for t in (False, True)
         ]
         assert found == pytest.approx([without, with_throat], abs=1e-9)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_evidence_beyond_what_was_fitted_on_counts_against_a_word_and_never_for_it(sign):
+    calibration = Calibration.of({"x": [sign, 0, -1, 1], "constant": [0, 0, 1, 1]})
+    found = [calibration.confidence({"x": sign * x}, throat=True) for x in (-5, 0.5, 1, 5)]
+    assert found == pytest.approx(1 / (1 + np.exp([5, -0.5, -1, -1])))
 
 
 def test_fitting_recovers_a_gain_and_a_tilt():

@@ -221,6 +221,13 @@ def test_odd_input_gives_a_doubtful_word_or_none(model, samples, kind, throat):
     assert heard(model, sound) == []
 
 
+@pytest.mark.parametrize("samples", [1500, 2000, 4000])
+@pytest.mark.parametrize("place", [0.07, 0.3, 0.9])
+def test_a_click_in_digital_silence_fits_so_badly_that_it_is_surely_no_word(model, samples, place):
+    (word,) = heard(model, Sound((np.arange(samples) == int(place * samples)).astype(np.float32), RATE), WORD)
+    assert word.confidence < 0.1
+
+
 def test_a_stream_of_digital_silence_or_of_nothing(model):
     assert streamed(model, Sound(np.zeros(RATE, np.float32), RATE), 320) == []
     assert model.system.stream(model.model, "", False).finish(LOOP) == []
