@@ -115,15 +115,23 @@ class Decoder:
 def _settled(found: Sequence[tuple[Hypothesis, Span]], pending: list[Span], horizon: int) -> Partial:
     """Where words clash, the surer stands. Each comes with the span that proposed it."""
     kept: list[Hypothesis] = []
+    beaten: list[Hypothesis] = []
     done, waiting = 0, min([horizon] + [span.start for span in pending])
     for word, span in sorted(found, key=lambda each: -each[0].confidence):
         if word.confidence < SPOKEN_CONFIDENCE and span.stop > waiting:
             waiting, pending = min(waiting, span.start), [*pending, span]  # it may begin a word that is being said
             continue
         done = max(done, span.stop)
-        if not _clashes(word, kept):
-            kept.append(word._replace(stop=max(word.stop, span.stop)))  # a drawn-out end is part of the word
-    return Partial(sorted(kept, key=lambda word: word.start), done, pending)
+        (beaten if _clashes(word, kept) else kept).append(word._replace(stop=max(word.stop, span.stop)))
+    words = [_drawn_out(word, beaten, kept) for word in sorted(kept, key=lambda word: word.start)]
+    return Partial(words, done, pending)
+
+
+def _drawn_out(word: Hypothesis, beaten: Sequence[Hypothesis], kept: Sequence[Hypothesis]) -> Hypothesis:
+    """A word lasts as long as any reading that it beat, up to the next word: no template stretches to a long call."""
+    stop = max((other.stop for other in beaten if _clashes(other, [word])), default=word.stop)
+    later = [other.start for other in kept if other.start > word.start]
+    return word._replace(stop=max(word.stop, min([stop, *later])))
 
 
 def _overlap(a: Span | Hypothesis, b: Span | Hypothesis, which: Callable[[int, int], int]) -> float:

@@ -85,6 +85,15 @@ def test_the_worst_stretch_shows_a_wrong_end_and_a_drawn_out_end_is_the_words_ow
     assert (drawn_out, other_speech) == (1, 0)
 
 
+def test_the_surer_of_two_readings_stands_and_lasts_as_long_as_either_up_to_the_next_word():
+    def settled(*readings):
+        found = [(spectral.Hypothesis(0, *each, {}, {}), spectral.Span(*each)) for each in readings]
+        return [(word.start, word.stop, word.confidence) for word in decoder._settled(found, [], 200).words]
+
+    assert settled((0, 50, 0.9), (20, 90, 0.6), (100, 150, 0.7)) == [(0, 90, 0.9), (100, 150, 0.7)]
+    assert settled((0, 50, 0.9), (20, 90, 0.8), (60, 120, 0.7)) == [(0, 60, 0.9), (60, 120, 0.7)]
+
+
 def test_the_encoder_counts_for_more_the_more_of_the_word_is_audible():
     faint, plain = (Scores(*np.eye(2), 0, audible).joined(FITTED) for audible in (-1, 1))
     assert plain[0] == faint[0] and plain[1] > 2 * faint[1]
