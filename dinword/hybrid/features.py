@@ -12,6 +12,8 @@ from dinword.encoder.features import BANDS, mel_power
 from dinword.encoder.projection import AFTER_FRAMES, BEFORE_FRAMES, Embeddings, Encoder, joined
 from dinword.encoder.whisper import STRIDE
 
+LEAST_FRAMES = 192  # that are encoded at once: in less, the encoder imagines a voice where there is only noise
+
 
 class Frames(NamedTuple):
     """The embeddings repeat, so that each spectrum has one. Any more than that revise those that came before."""
@@ -40,7 +42,9 @@ class FeatureExtractor:
         self._past: Floats = np.zeros((0, BANDS), np.float32)
 
     def push(self, sound: Sound) -> Frames:
-        power = np.concatenate([self._past, mel_power(self._framer.push(sound.air), self._rate)])
-        frames = np.arange(max(len(self._past) - AFTER_FRAMES, 0), len(power))
-        self._past = power[-(BEFORE_FRAMES + AFTER_FRAMES) :]
+        new = mel_power(self._framer.push(sound.air), self._rate)
+        past = self._past[-max(BEFORE_FRAMES + AFTER_FRAMES, LEAST_FRAMES - len(new)) :]
+        power = np.concatenate([past, new])
+        frames = np.arange(max(len(past) - AFTER_FRAMES, 0), len(power))
+        self._past = power[-LEAST_FRAMES:]
         return Frames(self._spectral.push(sound), self._encoder.embed(power).part(frames // STRIDE))

@@ -58,6 +58,16 @@ def test_a_stream_runs_the_encoder_seldom_where_nothing_is_said(hybrid, monkeypa
     assert len(runs) <= 10
 
 
+@pytest.mark.parametrize(("piece", "encoded"), [(20, 192), (40, 192), (300, 390)])
+def test_a_short_piece_is_encoded_behind_more_of_the_past(hybrid, monkeypatch, piece, encoded):
+    lengths, embed = [], Encoder.embed
+    monkeypatch.setattr(Encoder, "embed", lambda self, power: lengths.append(len(power)) or embed(self, power))
+    extractor = FeatureExtractor(RATE, hybrid._bank.model.encoder)
+    for frames in (300, piece):
+        extractor.push(Sound(noise("fan", frames / 100), RATE))
+    assert lengths[-1] == encoded
+
+
 def test_frames_that_lacked_a_future_are_encoded_again(hybrid):
     sound, encoder = Sound(SAID[: RATE + RATE // 8], RATE), hybrid._bank.model.encoder
     extractor = FeatureExtractor(RATE, encoder)
