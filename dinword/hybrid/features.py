@@ -12,7 +12,8 @@ from dinword.encoder.features import BANDS, mel_power
 from dinword.encoder.projection import AFTER_FRAMES, BEFORE_FRAMES, Embeddings, Encoder, joined
 from dinword.encoder.whisper import STRIDE
 
-LEAST_FRAMES = 192  # that are encoded at once: in less, the encoder imagines a voice where there is only noise
+CAREFUL_FRAMES = 192  # are encoded at once after a voice is heard: in fewer, the encoder may imagine one in noise
+VOICE_PRESENCE = 0.5
 
 
 class Frames(NamedTuple):
@@ -40,11 +41,14 @@ class FeatureExtractor:
         self._rate, self._encoder = rate, encoder
         self._spectral, self._framer = spectral.FeatureExtractor(rate), Framer(rate)
         self._past: Floats = np.zeros((0, BANDS), np.float32)
+        self._careful = True
 
     def push(self, sound: Sound) -> Frames:
         new = mel_power(self._framer.push(sound.air), self._rate)
-        past = self._past[-max(BEFORE_FRAMES + AFTER_FRAMES, LEAST_FRAMES - len(new)) :]
+        past = self._past[-max(BEFORE_FRAMES + AFTER_FRAMES, self._careful * CAREFUL_FRAMES - len(new)) :]
         power = np.concatenate([past, new])
         frames = np.arange(max(len(past) - AFTER_FRAMES, 0), len(power))
-        self._past = power[-LEAST_FRAMES:]
-        return Frames(self._spectral.push(sound), self._encoder.embed(power).part(frames // STRIDE))
+        embeddings = self._encoder.embed(power).part(frames // STRIDE)
+        self._past = np.concatenate([self._past, new])[-CAREFUL_FRAMES:]
+        self._careful = bool((embeddings.presence >= VOICE_PRESENCE).any())
+        return Frames(self._spectral.push(sound), embeddings)

@@ -58,13 +58,13 @@ def test_a_stream_runs_the_encoder_seldom_where_nothing_is_said(hybrid, monkeypa
     assert len(runs) <= 10
 
 
-@pytest.mark.parametrize(("piece", "encoded"), [(20, 192), (40, 192), (300, 390)])
-def test_a_short_piece_is_encoded_behind_more_of_the_past(hybrid, monkeypatch, piece, encoded):
+@pytest.mark.parametrize(("voice", "piece", "encoded"), [(1, 20, 192), (1, 40, 192), (1, 300, 390), (0, 40, 130)])
+def test_after_a_voice_a_short_piece_is_encoded_behind_more_of_the_past(hybrid, monkeypatch, voice, piece, encoded):
     lengths, embed = [], Encoder.embed
     monkeypatch.setattr(Encoder, "embed", lambda self, power: lengths.append(len(power)) or embed(self, power))
     extractor = FeatureExtractor(RATE, hybrid._bank.model.encoder)
-    for frames in (300, piece):
-        extractor.push(Sound(noise("fan", frames / 100), RATE))
+    extractor.push(Sound(SAID[: 3 * RATE] if voice else noise("fan", 3), RATE))
+    extractor.push(Sound(noise("fan", piece / 100), RATE))
     assert lengths[-1] == encoded
 
 
