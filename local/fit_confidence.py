@@ -68,7 +68,7 @@ def fit(trials: Sequence[Trial], design: Design) -> Calibration:
     rows = [row for trial in trials for row in zip(trial.wrong, trial.evidence, trial.right, strict=True)]
     x = np.array([terms_of(evidence, design.terms) for _, evidence, _ in rows], float)
     of_right = x[[right for _, _, right in rows]]
-    ranges = np.column_stack([of_right.min(axis=0), of_right.max(axis=0)])
+    least, most = of_right.min(axis=0)[:, None], of_right.max(axis=0)[:, None]
     mean, scale = np.append(x[:, :-1].mean(axis=0), 0), np.append(x[:, :-1].std(axis=0) + 1e-6, 1)
     x = (x - mean) / scale
     kinds = {Wrong.NOT_THE_WEARER: (0, 0, 1), Wrong.EITHER: (0, 1, 1)}
@@ -87,7 +87,7 @@ def fit(trials: Sequence[Trial], design: Design) -> Calibration:
     bounds = [bound for name in (*design.terms, CONSTANT) for bound in BOUNDS.get(name, (FREE, FREE))]
     weights = minimize(loss, np.zeros(len(bounds)), jac=True, bounds=bounds).x.reshape(-1, 2) / scale[:, None]
     weights[-1] -= mean @ weights
-    return Calibration(tuple(design.terms), weights.round(3), ranges.round(3))
+    return Calibration(tuple(design.terms), weights.round(3), least.round(3), most.round(3))
 
 
 def judged(trial: Trial, calibration: Calibration) -> Trial:
@@ -130,7 +130,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def write_calibration(path: Path, calibration: Calibration) -> None:
-    rows = np.hstack([calibration.weights, calibration.ranges]).tolist()
+    rows = np.hstack([calibration.weights, calibration.least, calibration.most]).tolist()
     write_fitted(path, dict(zip((*calibration.names, CONSTANT), rows, strict=True)))
 
 

@@ -16,12 +16,13 @@ class Calibration(NamedTuple):
 
     names: tuple[str, ...]
     weights: Floats  # (name + 1, 2) the log odds of being right: against another word; against noise or a bystander
-    ranges: Floats  # (name + 1, 2) the least and the most of each term among the right words that were fitted on
+    least: Floats  # (name + 1, 1) of each term, among the right words that were fitted on
+    most: Floats
 
     @staticmethod
     def of(table: Mapping[str, Sequence[float]]) -> "Calibration":
         names = tuple(name for name in table if name != CONSTANT)
-        return Calibration(names, *np.hsplit(np.array([table[name] for name in (*names, CONSTANT)]), 2))
+        return Calibration(names, *np.hsplit(np.array([table[name] for name in (*names, CONSTANT)]), [2, 3]))
 
     def confidence(self, evidence: Mapping[str, float], *, throat: bool) -> float:
         """From 0 to 1. A voice in the throat rules out noise and bystanders, and says nothing of which word it was.
@@ -29,7 +30,7 @@ class Calibration(NamedTuple):
         Beyond its range a term may count against a word, and never for it: the fit knows nothing of such sounds.
         """
         terms = np.array(terms_of(evidence, self.names))[:, None]
-        log_odds = np.minimum(terms * self.weights, terms.clip(*np.hsplit(self.ranges, 2)) * self.weights).sum(axis=0)
+        log_odds = np.minimum(terms * self.weights, terms.clip(self.least, self.most) * self.weights).sum(axis=0)
         return float(np.exp(-np.logaddexp.reduce([0, *-log_odds[: 1 if throat else 2]])))
 
 

@@ -45,10 +45,11 @@ class FeatureExtractor:
 
     def push(self, sound: Sound) -> Frames:
         new = mel_power(self._framer.push(sound.air), self._rate)
-        past = self._past[-max(BEFORE_FRAMES + AFTER_FRAMES, self._careful * CAREFUL_FRAMES - len(new)) :]
-        power = np.concatenate([past, new])
-        frames = np.arange(max(len(past) - AFTER_FRAMES, 0), len(power))
+        held = np.concatenate([self._past, new])
+        usual = BEFORE_FRAMES + AFTER_FRAMES + len(new)
+        power = held[-max(usual, CAREFUL_FRAMES) :] if self._careful else held[-usual:]
+        frames = np.arange(max(len(power) - len(new) - AFTER_FRAMES, 0), len(power))
         embeddings = self._encoder.embed(power).part(frames // STRIDE)
-        self._past = np.concatenate([self._past, new])[-CAREFUL_FRAMES:]
+        self._past = held[-CAREFUL_FRAMES:]
         self._careful = bool((embeddings.presence >= VOICE_PRESENCE).any())
         return Frames(self._spectral.push(sound), embeddings)
