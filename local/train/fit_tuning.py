@@ -135,7 +135,10 @@ def inputs_of(batch: Sequence[Tape]) -> Tensor:
 
 
 def losses_of(network: Network, batch: Sequence[Tape], targets: Targets, episodes: Episodes, rng: Rng) -> Tensor:
-    """Those of the directions, the detectors and the words, in nats a frame."""
+    """Those of the directions, the detectors and the words, in nats a frame.
+
+    They leave out the targets' own entropy, which no training lowers: a network that matches its teacher has 0.
+    """
     vectors, logits = (each.flatten(0, 1) for each in network(inputs_of(batch)))
     directions, origin = functional.normalize(vectors, dim=1), np.concatenate([tape.origin for tape in batch])
     own = [rng.choice(targets.speakers[tape.speaker], OWN_NEGATIVES // len(batch)) for tape in batch]
@@ -146,14 +149,13 @@ def losses_of(network: Network, batch: Sequence[Tape], targets: Targets, episode
         torch.tensor(np.concatenate(each, dtype=np.float32))
         for each in zip(*(_detections(tape, targets.presence) for tape in batch), strict=True)
     )
-    divergences = functional.cross_entropy(
-        directions @ negatives, (wanted @ negatives).softmax(dim=1), reduction="none"
-    )
-    misses = functional.binary_cross_entropy_with_logits(logits, detections, weights[:, 1:], reduction="sum")
+    found_shares, wanted_shares = ((each @ negatives).log_softmax(dim=1) for each in (directions, wanted))
+    divergences = functional.kl_div(found_shares, wanted_shares, reduction="none", log_target=True).sum(dim=1)
+    entropies = torch.special.entr(detections) + torch.special.entr(1 - detections)
+    misses = functional.binary_cross_entropy_with_logits(logits, detections, reduction="none") - entropies
     found = [one for n, tape in enumerate(batch) for one in episodes.within(tape, n * len(tape.origin), rng)]
-    return torch.stack([weights[:, 0] @ divergences, misses, WORD_WEIGHT * episodes.loss(directions, found)]) / len(
-        origin
-    )
+    words = WORD_WEIGHT * episodes.loss(directions, found)
+    return torch.stack([weights[:, 0] @ divergences, (weights[:, 1:] * misses).sum(), words]) / len(origin)
 
 
 def _detections(tape: Tape, presence: Floats) -> tuple[Floats, Floats]:

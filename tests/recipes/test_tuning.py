@@ -59,7 +59,8 @@ def test_the_trained_and_the_shipped_encoder_agree(checkpoint, tmp_path):
 
 def test_training_lowers_the_loss_and_a_stopped_run_goes_on_to_the_same_end(root, tmp_path, monkeypatch):
     monkeypatch.setattr(teacher, "DIMENSIONS", 10)
-    monkeypatch.setattr(fit_tuning, "CHECKPOINT_STEPS", 20)
+    monkeypatch.setattr(teacher, "TAPES_A_CLIP", 5)  # or its directions come from three tapes, and are mostly noise
+    monkeypatch.setattr(fit_tuning, "CHECKPOINT_STEPS", 80)
     monkeypatch.setattr(fit_tuning, "BATCH_FRAMES", 144)
     monkeypatch.setattr(fit_tuning, "RATES", {name: 10 * rate for name, rate in fit_tuning.RATES.items()})
     material, rng = read_material(root, "training", root / "manifest.yaml"), np.random.default_rng(0)
@@ -72,10 +73,10 @@ def test_training_lowers_the_loss_and_a_stopped_run_goes_on_to_the_same_end(root
 
     saved, save = [], torch.save
     monkeypatch.setattr(torch, "save", lambda state, path: (save(state, path), saved.append(path.read_bytes())))
-    whole = fit_tuning.trained(whisper, tapes, targets, 30, 0, tmp_path / "whole.pt")
+    whole = fit_tuning.trained(whisper, tapes, targets, 120, 0, tmp_path / "whole.pt")
     assert losses(whole).sum() < 0.8 * losses(network.Network(whisper, targets.projection)).sum()
     (tmp_path / "stopped.pt").write_bytes(saved[0])
-    resumed = fit_tuning.trained(whisper, tapes, targets, 30, 0, tmp_path / "stopped.pt")
+    resumed = fit_tuning.trained(whisper, tapes, targets, 120, 0, tmp_path / "stopped.pt")
     assert len(saved) == 3 and torch.equal(losses(resumed), losses(whole))
 
 
