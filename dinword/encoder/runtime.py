@@ -17,6 +17,7 @@ from dinword.encoder.whisper import HEADS, Block, LayerNorm, Linear, Whisper
 
 OPSETS, IR_VERSION = {"": 20, "com.microsoft": 1}, 9
 ONE, TINY, ZERO_CODE = np.float32(1), np.float32(1e-12), np.uint8(128)
+PROBE_SIZE = 64
 
 Blocks = Sequence[Floats]
 # From the (mel frame, 3 × band) taps, the (frame,) centres among them, and each block's (head, frame, past + frame)
@@ -117,15 +118,7 @@ def _quantised(op: Graph, x: str, layer: Linear) -> str:
 
 
 def _runner(model: bytes) -> Runner:
-    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-    import onnxruntime
-
-    onnxruntime.disable_telemetry_events()
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    options.add_session_config_entry("session.x64quantprecision", "1")  # or sums may overflow without VNNI
-    options.log_severity_level = 3  # errors
-    session = onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+    session = _session(model, careful=_sums_overflow())
     names = [each.name for each in session.get_inputs()]
 
     def run(taps: Floats, centres: Ints, biases: Blocks, past: Blocks) -> tuple[Embeddings, list[Floats]]:
@@ -134,3 +127,22 @@ def _runner(model: bytes) -> Runner:
         return Embeddings(vectors, *logistic(log_odds).T), present
 
     return run
+
+
+def _sums_overflow() -> bool:
+    """Whether the quickest kernel here adds products in 16 bits, as on x86 without VNNI. The careful one is slower."""
+    op, ones = Graph(), np.ones((PROBE_SIZE, PROBE_SIZE), np.float32)
+    model = op.serialised([_quantised(op, op.input("x", np.float32, 2), Linear(ones, 0 * ones[0]))])
+    return not np.allclose(_session(model, careful=False).run(None, {"x": ones})[0], PROBE_SIZE, rtol=1e-3)
+
+
+def _session(model: bytes, *, careful: bool) -> Any:
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+    import onnxruntime
+
+    onnxruntime.disable_telemetry_events()
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.add_session_config_entry("session.x64quantprecision", str(int(careful)))
+    options.log_severity_level = 3  # errors
+    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])

@@ -10,7 +10,7 @@ from dinword.encoder import runtime
 from dinword.encoder.features import BANDS, LEVEL, levelled
 from dinword.encoder.projection import unit_length
 from dinword.encoder.streaming import AHEAD_FRAMES, BEHIND_FRAMES
-from dinword.encoder.whisper import HEADS, gelu, standardised, taps
+from dinword.encoder.whisper import HEADS, Linear, gelu, standardised, taps
 
 POWER = np.random.default_rng(1).lognormal(0, 2, (701, BANDS)).astype(np.float32)
 POWER *= np.exp(4 * np.sin(np.arange(len(POWER), dtype=np.float32) / 37))[:, None]
@@ -67,3 +67,11 @@ def test_a_frame_is_measured_against_the_peak_near_it_which_is_let_go():
     below_db = 10 * (np.log10(LEVEL / BANDS) + 4 - 4 * levelled(power)[:, 0])
     assert below_db[[50, 93, 105, 115, 160, 260]] == pytest.approx([0, 0, 0, 20, 20, 0], abs=0.01)
     assert 5 < below_db[200] < 15
+
+
+def test_the_largest_products_add_up_exactly_with_the_kernel_that_is_chosen():
+    """On x86 without VNNI, as under Valgrind, the quick kernel clips them."""
+    op, signs = runtime.Graph(), np.sign(np.random.default_rng(0).normal(size=(8, 96))).astype(np.float32)
+    model = op.serialised([runtime._quantised(op, op.input("x", np.float32, 2), Linear(signs.T, 0 * signs[:, 0]))])
+    [products] = runtime._session(model, careful=runtime._sums_overflow()).run(None, {"x": signs})
+    np.testing.assert_allclose(products, signs @ signs.T, atol=0.01)
