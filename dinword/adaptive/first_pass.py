@@ -36,23 +36,18 @@ class FirstPass:
 
     def __init__(self, observation: Observation, templates: Templates, gains: Floats, bias: Floats) -> None:
         """`gains` are relative to the observation's levels, and `bias` is the (word,) cost of saying each."""
-        self._templates, self._gains, self._count = (
-            templates,
-            np.outer(observation.levels, gains).ravel(),
-            len(observation.heard),
-        )
-        copies = templates.coarse.repeated(len(self._gains))
-        speech = copies.spectra * np.repeat(self._gains, len(templates.coarse.spectra))[:, None] * observation.passband
-        heard, vowel = observation.heard[::COARSE], observation.vowel[::COARSE]
-        self._costs = frame_costs(heard, speech, observation.noise, copies.neighbours(1), 1, vowel)
-        if observation.voicing is not None:
-            self._costs += voicing_costs(observation.voicing[::COARSE], copies.voicing)
-        self._chains = copies.chains.charged(WORD_COST + bias[copies.words])
+        self._observation, self._templates = observation, templates
+        self._gains = np.outer(observation.levels, gains).ravel()
+        self._copies = templates.coarse.repeated(len(self._gains))
+        self._chains = self._copies.chains.charged(WORD_COST + bias[self._copies.words])
+        self._all_costs: Floats | None = None
 
     def spans(self, *, more_to_come: bool) -> list[Span]:
         """The best sequence of words. If there is more to come, the last may be cut short by the observation's end."""
-        paths = search(self._costs, self._chains, loop=True).best_sequence(unfinished=more_to_come)
-        return [Span(COARSE * path.start, min(COARSE * path.stop, self._count), -path.cost) for path in paths]
+        count = len(self._observation.heard)
+        self._all_costs = self._costs(0, count)
+        paths = search(self._all_costs, self._chains, loop=True).best_sequence(unfinished=more_to_come)
+        return [Span(COARSE * path.start, min(COARSE * path.stop, count), -path.cost) for path in paths]
 
     def shortlist(
         self, start: int, stop: int, count: int, allowed: Bools, also: Collection[int] = ()
@@ -62,7 +57,7 @@ class FirstPass:
         The list runs on until it holds `count` of the (word,) `allowed`, but takes others only in its first places.
         Each of the words `also` has at least its best template on it.
         """
-        by_frame = self._costs[start // COARSE : -(-stop // COARSE)]
+        by_frame = self._costs(start, stop)
         trellis = search(by_frame, self._chains, loop=False)
         costs = trellis.chain_costs().reshape(len(self._gains), -1)  # (gain, template)
         order = np.argsort(costs.min(axis=0), kind="stable")
@@ -79,6 +74,15 @@ class FirstPass:
             refined, frames = self._refined(path, stop - start), len(path.states)
             candidates.append(Candidate(refined, self._gains[gain], gap / frames, ahead / frames))
         return candidates
+
+    def _costs(self, start: int, stop: int) -> Floats:
+        """(coarse frame, state). Where another method proposes the words, only their frames are ever needed."""
+        if self._all_costs is not None:
+            return self._all_costs[start // COARSE : -(-stop // COARSE)]
+        part, copies = self._observation.part(start - start % COARSE, stop), self._copies
+        speech = copies.spectra * np.repeat(self._gains, len(self._templates.coarse.spectra))[:, None] * part.passband
+        costs = frame_costs(part.heard[::COARSE], speech, part.noise, copies.neighbours(1), 1, part.vowel[::COARSE])
+        return costs if part.voicing is None else costs + voicing_costs(part.voicing[::COARSE], copies.voicing)
 
     def _refined(self, path: Path, frames: int) -> Path:
         """A coarse path through a copy, as a path through its template at the full frame rate."""

@@ -7,11 +7,11 @@ import numpy as np
 from dinword.adaptive.features import Frames
 from dinword.adaptive.harmonics import VOWEL_HARMONICITY
 from dinword.adaptive.noise import noise_classes, quiet_frames
-from dinword.adaptive.spectra import band_count, running_max, stretch_levels
+from dinword.adaptive.passband import passband_of
+from dinword.adaptive.spectra import running_max, stretch_levels
 from dinword.adaptive.voicing import throat_voicing
 from dinword.core.arrays import Bools, Floats
 from dinword.dsp.frames import TINY, smoothed
-from dinword.dsp.mel import band_edges_hz
 
 SILENCE = 1e-9  # of the mean power: stands in for digital silence
 SHUT_SHARE = 1e-10  # of the loudest frame's power
@@ -21,8 +21,6 @@ PEAK_REACH_FRAMES = 30
 RUNG, MOST_RUNGS = 16.0, 2  # the levels tried lie on a ladder, with this ratio of power from one rung to the next
 FLOOR = 1e-3  # of the speech's level: what lies deeper depends on the room and the microphone, not on the word
 VOWEL_REACH_FRAMES = 5  # takes in the consonants beside it
-WIDE_HZ, NARROW_TOP_HZ, EMPTY_FROM_HZ = 16000, 3800, 4600
-EMPTY_SHARE = 1e-4  # the window itself leaks half as much into bands that hold nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +71,7 @@ def observe(frames: Frames, first: int, classes: int) -> Observation:
         quiet,
         noise + floor,
         levels,
-        _passband(spectra.mean(axis=0)),
+        passband_of(spectra.mean(axis=0), noise[0]),
     )
 
 
@@ -90,11 +88,3 @@ def _levels(excess: Floats, noise: float) -> Floats:
     peaks = excess[(excess == running_max(excess, PEAK_REACH_FRAMES)) & (excess > CLEAR_SNR * noise)]
     rungs = np.floor(np.log(loudest / peaks) / np.log(RUNG) + 0.25)  # the gains reach further down than up
     return (loudest / RUNG ** np.unique([0, *rungs[rungs <= MOST_RUNGS]])).astype(np.float32)
-
-
-def _passband(spectrum: Floats) -> Floats:
-    """Telephone audio has nothing above 4 kHz, and must not be blamed for the fricatives that a template has there."""
-    centres_hz = band_edges_hz(WIDE_HZ, len(spectrum))[1:-1]
-    wide = len(spectrum) == band_count(WIDE_HZ)
-    empty = wide and spectrum[centres_hz > EMPTY_FROM_HZ].mean() < EMPTY_SHARE * spectrum.mean()
-    return (centres_hz < (NARROW_TOP_HZ if empty else np.inf)).astype(np.float32)
