@@ -1,5 +1,6 @@
 """Matching templates with a few seconds of vectors, by cosine: a first pass over all, and a closer look at a few."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -14,10 +15,12 @@ from dinword.matching.search import Path, search
 
 PROPOSING_COSINE = 0.23  # a word is proposed where it matches better than this,
 ABSENCE_COST = 0.5  # and by this much more where no voice is present, or it would run on into its own echo
+KEEN_COSINE, KEEN_EDGE_SHARE = 0.17, 0.4  # a digit in a string may be faint, and lose its ends to its neighbours
 RANKING_COSINE = 0.3
 STRETCH_REACH_FRAMES = 5  # a word's worst stretch is about a syllable long
 END_FRAMES = 12
 LINGERING_COSINES = 0.15, 0.35
+RAISED = 0.03, 0.15  # rises of pitch. A real voice has changed most of its sound by the second, under half an octave
 LEAST_WEIGHT = 0.1  # of a template's frame in which no voice is present
 CENTRING = 0.65  # of a word's mean vector is put down to voice and room. The rest tells one steady vowel from another
 
@@ -30,6 +33,7 @@ class Alignment(NamedTuple):
     cosines: Floats  # (template frame,)
     weights: Floats  # (template frame,) with a mean of 1
     correlation: float
+    length: float  # the logarithm of the template's frames in which the voice is present
 
     @property
     def similarity(self) -> float:
@@ -43,10 +47,11 @@ class Matcher:
         self._directions = unit_length(heard.vectors)
         self.cosines = self._directions @ templates.directions.T  # (frame, state)
 
-    def paths(self, tolls: Floats, keenness: float = 0, *, more_to_come: bool) -> list[Path]:
-        """The best sequence of words, each at a (word,) cost."""
-        chains = self._templates.chains.charged(tolls[self._templates.words])
-        costs = (PROPOSING_COSINE - keenness + ABSENCE_COST * (1 - self._heard.presence))[:, None] - self.cosines
+    def paths(self, tolls: Floats, *, keen: bool = False, more_to_come: bool) -> list[Path]:
+        """The best sequence of words, each at a (word,) cost. A `keen` search is for the words of an answer."""
+        chains = self._templates.chains.loosened(KEEN_EDGE_SHARE if keen else 1).charged(tolls[self._templates.words])
+        needed = KEEN_COSINE if keen else PROPOSING_COSINE
+        costs = (needed + ABSENCE_COST * (1 - self._heard.presence))[:, None] - self.cosines
         return search(costs, chains, loop=True).best_sequence(unfinished=more_to_come)
 
     def gains(self, frames: slice) -> Floats:
@@ -64,10 +69,10 @@ class Matcher:
             cosines[covered] = block[covered, path.states]
             cosines[covered[1:]] -= WARP_COST * (path.states[1:] - path.states[:-1] != 1)
             weights = LEAST_WEIGHT + templates.presence[states]
-            weights /= weights.mean()
+            length, weights = math.log(weights.sum()), weights / weights.mean()
             under = frames.start + path.states.take(np.arange(len(block)) - path.start, mode="clip")
             alike = correlation(self._heard.vectors[under], templates.directions[states], weights)
-            alignments[word] = Alignment(template, under, cosines, weights, alike)
+            alignments[word] = Alignment(template, under, cosines, weights, alike, length)
         return alignments
 
     def match_of(self, alignment: Alignment) -> Match:
@@ -84,6 +89,7 @@ class Matcher:
         templates, states = self._templates, self._templates.states_of(alignment.template)
         heard, cosines, excess = self._heard.part(frames), self.cosines[frames], alignment.cosines - similarity
         voiced, change = heard.presence + 1e-3, np.linalg.norm(slopes(templates.directions[states], 2), axis=1)
+        rise = float(np.average(heard.pitch - templates.pitch[states], weights=weights * voiced))
         return {
             "similarity": similarity,
             "motion": 1 - np.square(weights @ self._directions[frames] / len(frames)).sum(),  # a held note has little
@@ -98,7 +104,9 @@ class Matcher:
             "presence": np.mean(weights * heard.presence),
             "closeness": np.average(heard.closeness, weights=voiced),
             "pitch": np.average(heard.pitch, weights=voiced),
-            "rise": max(np.average(heard.pitch - templates.pitch[states], weights=weights * voiced), 0),
+            "rise": max(rise, 0),
+            "raised": np.interp(rise, RAISED, (0, 1)),
+            "fall": max(-rise, 0),  # a slam or a rumble is lower than any voice
         }
 
 

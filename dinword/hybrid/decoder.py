@@ -38,7 +38,7 @@ class SearchSpace:
     templates: Templates
     cohort: Floats  # (member, dimension) directions
     shortlist: int  # words that the encoder adds
-    keenness: float = 0.0  # lowers the cosine at which it proposes a word
+    keen: bool = False  # whether it proposes words as readily as an answer needs
 
 
 class JointNBest(NamedTuple):
@@ -55,6 +55,7 @@ class Decoder:
     def __init__(self, space: SearchSpace, frames: Frames, first: int = 0, spoken: Bools | None = None) -> None:
         self._space, self._presence = space, frames.embeddings.presence
         self._frames, self._first, self._spoken = frames, first, spoken
+        self._has_throat = frames.spectral.throat is not None
         self.everything = Region(0, frames.length - first)
 
     @cached_property
@@ -70,14 +71,15 @@ class Decoder:
         return self._word_in(self.everything, [])
 
     def words(self, horizon: int, *, more_to_come: bool) -> Partial:
-        if not self._has_a_voice(0, self.everything.stop):
+        """The encoder proposes them. So does `adaptive` where it has a throat signal: without, it finds no more."""
+        if not self._has_a_voice():
             return Partial([], 0, [])
-        by_encoder, by_spectrum = self._spans(more_to_come), self._spectral.spans(more_to_come=more_to_come)
+        by_encoder = self._spans(more_to_come)
+        by_spectrum = self._spectral.spans(more_to_come=more_to_come) if self._has_throat else []
         further = [
             span
             for span in by_spectrum
             if not any(_overlap(span, other, max) > SAME_SPAN for other in by_encoder)
-            and self._has_a_voice(span.start, span.stop)
             and (span.stop > horizon or self._may_be_a_word(span))
         ]
         unfinished = [span for span in by_encoder if span.stop > horizon]
@@ -103,13 +105,12 @@ class Decoder:
 
     def _spans(self, more_to_come: bool) -> list[Span]:
         tolls = WORD_COST - COST_PER_NAT * self._space.spectral.bias
-        paths = self._matcher.paths(tolls, self._space.keenness, more_to_come=more_to_come)
+        paths = self._matcher.paths(tolls, keen=self._space.keen, more_to_come=more_to_come)
         return [Span(STRIDE * path.start, min(STRIDE * path.stop, self.everything.stop), -path.cost) for path in paths]
 
-    def _has_a_voice(self, start: int, stop: int) -> bool:
+    def _has_a_voice(self) -> bool:
         """Most of a shift has none, and is not searched. A throat may hear one that the encoder misses."""
-        heard = self._presence[self._first + start : self._first + stop]
-        return self._frames.spectral.throat is not None or int(np.sum(heard > LEAST_PRESENCE)) >= SHORTEST_FRAMES
+        return self._has_throat or int(np.sum(self._presence[self._first :] > LEAST_PRESENCE)) >= SHORTEST_FRAMES
 
     def _may_be_a_word(self, span: Span) -> bool:
         """Most of what `adaptive` alone proposes is noise, and this is far cheaper than rescoring it."""
@@ -133,7 +134,7 @@ class Decoder:
         )
         evidence |= self._spectral.flanks(others, start, stop, neighbours)
         word = self._spectral.judged(choice, start, stop, evidence, CALIBRATION)
-        ceiling = ceiling_by_presence(evidence, throat=self._frames.spectral.throat is not None)
+        ceiling = ceiling_by_presence(evidence, throat=self._has_throat)
         return word._replace(confidence=min(word.confidence, ceiling), match=self._matcher.match_of(alignment))
 
 

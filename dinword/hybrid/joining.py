@@ -23,24 +23,27 @@ class Weights(NamedTuple):
     spectral_growth: float  # of its logarithm, with the error
     similarity: float
     similarity_growth: float  # with what is audible
+    length: float  # in similarity, for its logarithm: a short template finds something like itself in any word
 
 
 FITTED = Weights(**read_fitted(__file__))  # by local.train.fit_joining
 
 
 class Scores(NamedTuple):
-    """Of some words for one region. The first two are (word,), and 0 for their best."""
+    """Of some words for one region. The first three are (word,), and 0 for their greatest."""
 
     spectral: Floats
     similarity: Floats
+    length: Floats  # the logarithm of the template's frames in which the voice is present
     error: float
     audible: float  # the logarithm of the frames' worth of speech that stands above the noise, against the usual
 
     def joined(self, weights: Weights) -> Floats:
         """(word,) nats."""
+        similarity = self.similarity + weights.length * self.length
         return (
             weights.spectral * np.exp(weights.spectral_growth * self.error) * self.spectral
-            + weights.similarity * np.exp(weights.similarity_growth * self.audible) * self.similarity
+            + weights.similarity * np.exp(weights.similarity_growth * self.audible) * similarity
         )
 
 
@@ -49,7 +52,9 @@ def scores_of(spectral: Mapping[int, float], alignments: Mapping[int, Alignment]
 
     Frames err together, so what their sum holds against a word counts ever less.
     """
-    rows = np.array([[score, alignments[word].correlation] for word, score in spectral.items()])
-    nats, similarity = (rows - rows.max(axis=0)).T
+    rows = np.array(
+        [[score, alignments[word].correlation, alignments[word].length] for word, score in spectral.items()]
+    )
+    nats, similarity, length = (rows - rows.max(axis=0)).T
     audible = np.clip(best["audibility"] + best["length"] - USUAL_AUDIBLE, *AUDIBLE_RANGE)
-    return Scores(np.arcsinh(nats), similarity, float(np.clip(best["error"], *ERROR_RANGE)), float(audible))
+    return Scores(np.arcsinh(nats), similarity, length, float(np.clip(best["error"], *ERROR_RANGE)), float(audible))

@@ -40,6 +40,10 @@ class Chains:
         """With a (chain,) cost for passing through each."""
         return replace(self, entry=self.entry + np.repeat(tolls.astype(np.float32), self.lengths))
 
+    def loosened(self, share: float) -> "Chains":
+        """With their ends at this `share` of the cost."""
+        return replace(self, entry=self.entry * np.float32(share), exit=self.exit * np.float32(share))
+
     @cached_property
     def firsts(self) -> Ints:
         return np.cumsum(self.lengths) - self.lengths

@@ -31,7 +31,6 @@ from dinword.systems.spotting import Adapting, Decoders, FrontEnd, Pace, Spotter
 IDLE_STEP_S = 0.4  # live, from one search to the next while no word has begun
 SLACK_S = 0.03  # a word may wait this much longer than it must, or each shift of its end would cost another search
 FLUENT_SPEED = 1.6  # a digit in a string may last under half as long as its take, which no template can be warped to
-KEENNESS = 0.06  # in an answer, a word is proposed at so much less of a cosine
 
 
 @dataclass(frozen=True)
@@ -122,10 +121,10 @@ class Hybrid(Spotter[Settings, Model]):
         return FeatureExtractor(model.rate, model.encoder).push
 
     def decoders(self, model: Model, speaker: str) -> Decoders:
-        return self._decoders_with(model, speaker, 0)(model.templates_for(speaker))
+        return self._decoders_with(model, speaker, keen=False)(model.templates_for(speaker))
 
     def lattice_decoders(self, model: Model, speaker: str) -> Adapting:
-        decoders_with = self._decoders_with(model, speaker, KEENNESS)
+        decoders_with = self._decoders_with(model, speaker, keen=True)
         templates = model.templates_for(speaker).with_faster(FLUENT_SPEED)
         return lambda matches: decoders_with(templates.adapted(matches))
 
@@ -143,12 +142,12 @@ class Hybrid(Spotter[Settings, Model]):
         cells = np.column_stack([STRIDE * (best.frames - start), np.arange(len(best.frames))])
         return Explanation("cost", costs, cells, seconds(first + STRIDE * start))
 
-    def _decoders_with(self, model: Model, speaker: str, keenness: float) -> Callable[[Templates], Decoders]:
+    def _decoders_with(self, model: Model, speaker: str, *, keen: bool) -> Callable[[Templates], Decoders]:
         spectral, cohort = self._adaptive.spaces(model.spectral, speaker), model.encoder.projection.cohort
         shortlist = self.settings.decode.encoder_shortlist
 
         def decoders(templates: Templates) -> Decoders:
-            return lambda task: partial(Decoder, SearchSpace(spectral(task), templates, cohort, shortlist, keenness))
+            return lambda task: partial(Decoder, SearchSpace(spectral(task), templates, cohort, shortlist, keen))
 
         return decoders
 

@@ -38,7 +38,8 @@ BOUNDS = {
     "closeness": (NONE, FREE),
     "presence": (FREE, FOR),
     # A high voice fits any word less well, but a siren is high too.
-    **dict.fromkeys(("pitch", "rise"), (FREE, NONE)),
+    **dict.fromkeys(("pitch", "raised"), (FREE, NONE)),
+    "fall": (NONE, AGAINST),
     "before": (AGAINST, AGAINST),
     "after": (AGAINST, AGAINST),
 }
@@ -59,7 +60,7 @@ _ADAPTIVE = (
 )
 _HYBRID = (
     "similarity similarity*few worst_stretch long*worst_stretch transitions firm_parts reordered reassembled "
-    "cohort vocabulary motion presence closeness ahead pitch rise advantage*closeness"
+    "cohort vocabulary motion presence closeness ahead pitch raised fall anything_after advantage*closeness"
 )
 DESIGNS = {
     "adaptive": Design(
@@ -72,7 +73,7 @@ DESIGNS = {
         decoder,
         {"similarity": 18, "presence": 6, "closeness": 3, "lead": 1, CONSTANT: -17},
         f"{_SHARED} {_HYBRID}".split(),
-        (0.25, 2.5, 4, 0.2, 4),
+        (0.2, 3.5, 4, 0.15, 4),
     ),
 }
 

@@ -20,7 +20,7 @@ from local import recipes
 from local.train.fitting import add_encoder_argument, system_of
 from local.train.trials import Corpus, enrolled, families, read_set
 
-START = Weights(1, 0, 20, 0)
+START = Weights(1, 0, 20, 0, 0)
 ABSENT = -1e3  # the score of a place on the shortlist that no word fills
 
 
@@ -42,17 +42,18 @@ def examples_of(corpus: Corpus, directory: Path, most: int) -> Iterator[Labelled
 def fit(examples: Sequence[LabelledScores]) -> Weights:
     examples = [each for each in examples if each.right >= 0]
     most = max(len(each.scores.spectral) for each in examples)
-    columns = np.full((2, len(examples), most), ABSENT)
+    columns = np.zeros((3, len(examples), most))
+    columns[:2] = ABSENT
     for row, each in enumerate(examples):
-        columns[:, row, : len(each.scores.spectral)] = each.scores[:2]
-    conditions: Any = np.array([each.scores[2:] for each in examples]).T[..., None]
-    table, rights = Scores(columns[0], columns[1], *conditions), [each.right for each in examples]
+        columns[:, row, : len(each.scores.spectral)] = each.scores[:3]
+    conditions: Any = np.array([each.scores[3:] for each in examples]).T[..., None]
+    table, rights = Scores(*columns, *conditions), [each.right for each in examples]
 
     def loss(weights: Sequence[float]) -> float:
         return -log_softmax(table.joined(Weights(*weights)), axis=1)[np.arange(len(rights)), rights].sum()
 
     bounds = [(0.01, None) if start else (-3, 3) for start in START]
-    return Weights(*minimize(loss, START, bounds=bounds).x.round(2).tolist())
+    return Weights(*minimize(loss, START, bounds=bounds).x.round(3).tolist())
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

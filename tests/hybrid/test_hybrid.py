@@ -7,6 +7,7 @@ from scipy.linalg import null_space
 
 import dinword
 from dinword.adaptive import decoder as spectral
+from dinword.adaptive import first_pass
 from dinword.config.settings import Task
 from dinword.core.speech import Sound
 from dinword.encoder.features import mel_power
@@ -37,15 +38,33 @@ def hybrid(checkpoint):
 
 def test_where_the_methods_disagree_the_error_of_the_prediction_decides():
     def winner(error):
-        return Scores(np.array([0, -2]), np.array([-0.08, 0]), error, 0).joined(FITTED).argmax()
+        return Scores(np.array([0, -2]), np.array([-0.08, 0]), np.zeros(2), error, 0).joined(FITTED).argmax()
 
     assert (winner(-1), winner(1)) == (0, 1)
 
 
 @pytest.mark.parametrize(("method", "proposer"), [(spectral.Decoder, "spans"), (decoder.Decoder, "_spans")])
-def test_either_method_alone_proposes_the_words(hybrid, monkeypatch, method, proposer):
+def test_with_a_throat_signal_either_method_alone_proposes_the_words(hybrid, monkeypatch, method, proposer):
     monkeypatch.setattr(method, proposer, lambda *_, **__: [])
-    assert names(hybrid.recognise(SAID, rate=RATE)) == list(WORDS)
+    assert names(hybrid.recognise(spoken(*WORDS, take=1, throat=True), rate=RATE)) == list(WORDS)
+
+
+def test_without_one_the_spectra_are_matched_only_around_the_words(hybrid, monkeypatch):
+    frames, costs = [], first_pass.frame_costs
+    monkeypatch.setattr(
+        first_pass, "frame_costs", lambda heard, *rest: frames.append(len(heard)) or costs(heard, *rest)
+    )
+    assert names(hybrid.recognise(np.pad(spoken("gifu", take=1), RATE), rate=RATE)) == ["gifu"]
+    assert sum(frames) < 60
+
+
+def test_of_two_templates_that_fit_alike_the_one_that_accounts_for_more_of_the_word_wins():
+    part = TEMPLATES.rows[:24]
+    matcher = Matcher(detected(TEMPLATES.rows[:, :-2]), gathered([part, TEMPLATES.rows], np.arange(2)), SOUNDS)
+    alignments = matcher.align(slice(0, 48), np.zeros(2), [0, 1])
+    assert alignments[0].correlation == pytest.approx(alignments[1].correlation)
+    short, whole = scores_of({0: 0, 1: 0}, alignments, {"audibility": 0, "length": 3, "error": 0}).joined(FITTED)
+    assert whole > short + 0.3
 
 
 def test_the_encoder_adds_to_the_shortlist_and_a_setting_of_adaptive_holds_for_the_default(checkpoint):
@@ -105,7 +124,7 @@ def test_the_surer_of_two_readings_stands_and_lasts_as_long_as_either_up_to_the_
 
 
 def test_the_encoder_counts_for_more_the_more_of_the_word_is_audible():
-    faint, plain = (Scores(*np.eye(2), 0, audible).joined(FITTED) for audible in (-1, 1))
+    faint, plain = (Scores(*np.eye(2), np.zeros(2), 0, audible).joined(FITTED) for audible in (-1, 1))
     assert plain[0] == faint[0] and plain[1] == pytest.approx(faint[1] * np.exp(2 * FITTED.similarity_growth))
     assert FITTED.similarity_growth > 0
 
@@ -158,9 +177,14 @@ def test_an_answer_is_searched_for_words_that_plain_listening_passes_over(hybrid
     def cost(decoders):
         [space] = decoders(task).args
         matcher = Matcher(detected(said), space.templates, space.cohort)
-        return sum(path.cost for path in matcher.paths(np.full(len(WORDS), 0.5), space.keenness, more_to_come=False))
+        return sum(path.cost for path in matcher.paths(np.full(len(WORDS), 0.5), keen=space.keen, more_to_come=False))
 
     assert cost(system.lattice_decoders(model, "")(())) < 1.3 * cost(system.decoders(model, ""))
+
+
+def test_a_word_that_has_lost_its_ends_is_proposed_only_in_an_answer():
+    matcher = Matcher(detected(np.repeat(SOUNDS[1:3], 8, axis=0)), TEMPLATES, SOUNDS)
+    assert [len(matcher.paths(np.zeros(1), keen=keen, more_to_come=False)) for keen in (False, True)] == [0, 1]
 
 
 def test_a_proposal_does_not_run_on_into_an_echo():
@@ -175,12 +199,15 @@ def test_a_proposal_does_not_run_on_into_an_echo():
     assert (stop(0), stop(1)) == (48, 60)
 
 
-def test_a_voice_above_the_takes_is_a_rise_and_one_below_it_is_none():
-    def rise(pitch):
+def test_a_voice_above_the_takes_is_a_rise_and_one_below_it_a_fall():
+    def measures(pitch):
         matcher = Matcher(detected(np.repeat(SOUNDS[:4], 12, axis=0), pitch=pitch), TEMPLATES, SOUNDS)
-        return matcher.evidence_for(matcher.align(slice(0, 48), np.zeros(1), [0])[0])["rise"]
+        evidence = matcher.evidence_for(matcher.align(slice(0, 48), np.zeros(1), [0])[0])
+        return evidence["rise"], evidence["raised"], evidence["fall"]
 
-    assert (rise(0.7), rise(0.1)) == pytest.approx((0.4, 0))
+    np.testing.assert_allclose(
+        [*map(measures, (0.7, 0.39, 0.1))], [[0.4, 1, 0], [0.09, 0.5, 0], [0, 0, 0.2]], atol=1e-5
+    )
 
 
 def test_a_sound_that_the_encoder_doubts_is_refused_the_sooner_if_it_is_high():
@@ -200,7 +227,7 @@ def test_a_slip_at_a_change_of_sound_and_sounds_out_of_order_are_evidence():
     def evidence(sounds, spoilt=()):
         vectors = np.repeat(SOUNDS[sounds], 12, axis=0)
         vectors[list(spoilt)] = SOUNDS[7]
-        alignment = Alignment(0, np.arange(48), (vectors * TEMPLATES.directions).sum(axis=1), np.ones(48), 0)
+        alignment = Alignment(0, np.arange(48), (vectors * TEMPLATES.directions).sum(axis=1), np.ones(48), 0, 0)
         return Matcher(detected(vectors), TEMPLATES, SOUNDS).evidence_for(alignment)
 
     steady, changing = (evidence([0, 1, 2, 3], spoilt) for spoilt in (range(4, 8), range(10, 14)))
