@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 import soundfile
+from scipy.signal import butter, sosfilt
 
 from dinword.audio.resampling import resampled
 from dinword.chain import steps
@@ -55,6 +56,10 @@ def air(sound):
 
 def noisy(sound, snr_db, kind="factory"):
     return mixing.with_steady(sound, noise(kind, sound.duration_s + 1), snr_db, np.random.default_rng(0))
+
+
+def through_a_headset(samples):
+    return sosfilt(butter(6, (300, 3400), "bandpass", output="sos", fs=RATE), samples).astype(np.float32)
 
 
 def streamed(model, sound, size):
@@ -113,6 +118,12 @@ def test_another_microphone(model, tape, db_per_octave):
 
 def test_telephone_audio_against_a_wide_enrolment(model, tape):
     assert spelt(heard(model, Sound(resampled(resampled(tape[0].air, RATE, 8000), 8000, RATE), RATE))) == SAID
+
+
+def test_a_wireless_headsets_band_against_a_wide_enrolment(model):
+    sounds = [noisy(air(recording([word], take=1)[0]), 10) for word in WORDS]
+    found = [heard(model, Sound(through_a_headset(sound.air), RATE), WORD)[0] for sound in sounds]
+    assert spelt(found) == list(WORDS)
 
 
 def test_words_with_no_pause_between_them(model):
