@@ -135,14 +135,14 @@ rule fit_answers:
     log:
         "exp/fit/log/answers.log",
     params:
-        shifts=max(round(100 * plan.run.fit.share), 2),
+        shifts=max(round(250 * plan.run.fit.share), 2),
     threads: plan.run.workers
     resources:
         mem_mb=4000,
         runtime=120,
     shell:
         "{RECIPE} local.train.fit_answers {plan.run.material:q} --manifest {MANIFEST:q} --shifts {params.shifts} "
-        "--jobs {threads} -o {output} 2>&1 | tee {log}"
+        "--seed {plan.run.fit.seed} --jobs {threads} -o {output} 2>&1 | tee {log}"
 
 
 rule fit:

@@ -1,22 +1,20 @@
 """From proposed words to answers: which try is judged, and whether it is taken. It has no audio and no clock."""
 
-import math
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import median
 from typing import Literal, NamedTuple
 
 from dinword.answers.acceptance import AnswerModel
 from dinword.answers.endpointing import PAUSE_S, Pace
 from dinword.answers.grammar import Grammar, is_part_of_number
 from dinword.answers.search import Parse, parse
-from dinword.answers.slots import Slot, context_evidence, slot_by_confidence
+from dinword.answers.slots import Slot, slot_by_confidence
+from dinword.answers.wearer import Wearer
 from dinword.core.speech import Frontier, Proposal, Word, word_key
 
 MEMORY_S = 20.0  # of a hearing that was doubted
 PLAUSIBLE = 0.05
-REMEMBERED_WORDS, MOST_SLOTS = 9, 40
+MOST_SLOTS = 40
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,7 @@ class AnswerDecoder:
     def __init__(self, model: AnswerModel, certainty: float, weights: Mapping[str, float]) -> None:
         """A value is accepted at `certainty`. `weights` are the priors of words, by `word_key`."""
         self._model, self._certainty, self._weights = model, certainty, weights
-        self._levels_db: deque[float] = deque(maxlen=REMEMBERED_WORDS)  # of the wearer's accepted words
+        self._wearer = Wearer()
         self._number: _Number | None = None
         self.expect(Grammar())
 
@@ -116,6 +114,7 @@ class AnswerDecoder:
         else:
             worth_telling = self._open.shown or found.posterior > PLAUSIBLE or self._sounds_like_number(slots)
             self._doubted = [*self._doubted[-3:], (slots[-1].proposal.end, found.values)]
+            self._wearer.doubted += [slot.proposal for slot in slots if slot.is_likely]
             self._open = _Utterance()
             if worth_telling:
                 yield Hearing("doubted", found.value, certainty, found.words)
@@ -136,7 +135,7 @@ class AnswerDecoder:
         return slots, whole if joinable else nothing
 
     def _accepted(self, slots: list[Slot], found: Parse, certainty: float) -> Hearing:
-        self._levels_db += [word.evidence["level"] for word in found.words if isinstance(word, Proposal)]
+        self._wearer.accepted += [word for word in found.words if isinstance(word, Proposal)]
         self._number = None
         if self._grammar.number and is_part_of_number(word_key(found.words[-1].word)):
             reach_s = Pace(slots, self._grammar).run_on_s
@@ -161,17 +160,8 @@ class AnswerDecoder:
         return parse(slots, self._grammar, self._weights, ended=ended)
 
     def _judged(self, proposals: Sequence[Proposal]) -> list[Slot]:
-        """A word is told from a colleague's by its level: against the wearer's last answers, or the words beside it."""
-        if not (model := self._model.slots):
-            return [slot_by_confidence(each) for each in proposals]
-        wearers_db = median(self._levels_db) if self._levels_db else None
-
-        def slots(loudest_db: float) -> list[Slot]:
-            return [model.slot(p, context_evidence(p, proposals, wearers_db, loudest_db)) for p in proposals]
-
-        alone = slots(-math.inf)
-        words_db = [slot.proposal.evidence["level"] for slot in alone if sum(slot.words.values()) > 0.5]
-        return slots(max(words_db)) if words_db and wearers_db is None else alone
+        model = self._model.slots
+        return model.slots(proposals, self._wearer) if model else [slot_by_confidence(each) for each in proposals]
 
 
 def _repeats(again: Sequence[Word], first: Sequence[Word]) -> bool:

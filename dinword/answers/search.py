@@ -4,10 +4,10 @@ Young, Russell and Thornton, "Token Passing: a Simple Conceptual Model for Conne
 token that leaves the grammar goes to a filler, which holds all else that may have been said: a digit more, an aside.
 """
 
-import heapq
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import islice, takewhile
 from math import prod
 from typing import NamedTuple
 
@@ -69,11 +69,10 @@ def _tokens(slots: Sequence[Slot], grammar: Grammar) -> list[Token]:
     for index, slot in enumerate(slots):
         passed = [token._replace(mass=token.mass * slot.background) for token in tokens]
         for mass, said, places in tokens:
-            for key, probability in slot.words.items():
-                longer = (*said, key)
-                if mass * probability > LEAST_MASS and (grammar.may_go_on(longer) or grammar.value_of(longer)):
-                    passed.append(Token(mass * probability, longer, (*places, index)))
-        tokens = heapq.nlargest(BEAM, passed)
+            passed += [Token(mass * share, (*said, key), (*places, index)) for key, share in slot.words.items()]
+        heaviest = takewhile(lambda token: token.mass > LEAST_MASS, sorted(passed, reverse=True))
+        inside = (token for token in heaviest if grammar.may_go_on(token.said) or grammar.value_of(token.said))
+        tokens = list(islice(inside, BEAM))
     return tokens
 
 

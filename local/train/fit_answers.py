@@ -5,8 +5,8 @@ First what each proposed word may have been; then, from the posteriors that this
 
 import argparse
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
-from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,17 +18,19 @@ import dinword
 from dinword.adaptive.calibration import CONSTANT, terms_of
 from dinword.answers import acceptance
 from dinword.answers.acceptance import Acceptance, terms_of_value
-from dinword.answers.decoder import PLAUSIBLE, REMEMBERED_WORDS
+from dinword.answers.decoder import PLAUSIBLE
 from dinword.answers.endpointing import PAUSE_S
 from dinword.answers.search import parse
-from dinword.answers.slots import SHARPEST, SlotModel, context_evidence, distance_s
+from dinword.answers.slots import SHARPEST, SlotModel
+from dinword.answers.wearer import Wearer
 from dinword.core.arrays import Floats, Ints
 from dinword.core.errors import DinwordError, quietly
 from dinword.core.speech import Proposal
 from dinword.store.fitted import write_fitted
 from local import recipes
 from local.simulate.augmentation import RATE
-from local.train.material import MANIFEST, Material, read_material
+from local.train.fitting import add_manifest_arguments
+from local.train.material import Material, read_material
 from local.train.shifts import OTHER, Question, Said, draw_shift
 
 BACKGROUND, KNOWN, UNKNOWN = range(3)
@@ -36,11 +38,12 @@ PRECISION = 1.0  # of the prior on the weight of each standardised term
 STRAY_WEIGHT = 0.3  # a shift has far more asides and coughs than a day at work has
 DOUBTED = 0.97  # a value is said again after a hearing with less of a posterior
 
-_SHARED = "under first first*snr beside lead few length error"
+_SHARED = "under first first*snr beside between lead few length error"
 TERMS = {
-    "hybrid": f"{_SHARED} similarity closeness first*closeness cohort reassembled".split(),
+    "hybrid": f"{_SHARED} similarity closeness first*closeness cohort reassembled worse farther off_pitch fall".split(),
     "adaptive": f"{_SHARED} advantage audibility gap likeness likeness_of_change worst_likeness missed_ends".split(),
 }
+SHIFTS_APART = {"hybrid": 1, "adaptive": 2}  # `adaptive` hears every second shift: its stream costs twice as much
 SHARPNESS_TERMS = {"hybrid": ["similarity", "audibility", "error"], "adaptive": ["likeness", "audibility", "error"]}
 
 
@@ -48,12 +51,20 @@ class Labelled(NamedTuple):
     proposal: Proposal
     kind: int
     word: str  # that was said, if it is KNOWN
-    context: tuple[dict[str, float], dict[str, float]]  # as in a run's first answer, and as in a later one
 
 
 class Lattice(NamedTuple):
     questions: list[Question]
     slots: list[Labelled]
+
+    def wearer_before(self, time_s: float) -> Wearer:
+        """As the answers until a little earlier have shown them."""
+        return Wearer(each.proposal for each in self.slots if each.kind == KNOWN and each.proposal.end < time_s - 3)
+
+    def utterances(self) -> Iterator[list[Labelled]]:
+        gaps = [later.proposal.start - one.proposal.end > PAUSE_S for one, later in pairwise(self.slots)]
+        edges = [0, *(np.flatnonzero(gaps) + 1).tolist(), len(self.slots)]
+        return (self.slots[start:stop] for start, stop in pairwise(edges) if start < stop)
 
 
 def lattice_of(material: Material, system: str, seed: int) -> Lattice:
@@ -75,44 +86,45 @@ def labelled(questions: list[Question], proposals: Sequence[Proposal]) -> Lattic
         for index, share in enumerate(shares):
             if share > 0.4 and (said.word == OTHER or index == _fullest(said, proposals)):
                 held[index].append(said.word)
-    pairs = list(zip(proposals, held, strict=True))
-    kinds = [
-        BACKGROUND if not words else KNOWN if len(words) == 1 and words[0] in p.scores else UNKNOWN
-        for p, words in pairs
-    ]
-    known = [proposal for proposal, kind in zip(proposals, kinds, strict=True) if kind == KNOWN]
-    slots = []
-    for (proposal, words), kind in zip(pairs, kinds, strict=True):
-        before = [each.evidence["level"] for each in known if each.end < proposal.start - 3][-REMEMBERED_WORDS:]
-        beside = [each.evidence["level"] for each in known if distance_s(each, proposal) < PAUSE_S]
-        first = context_evidence(proposal, proposals, None, max(beside, default=-np.inf))
-        later = context_evidence(proposal, proposals, median(before)) if before else first
-        slots.append(Labelled(proposal, kind, "".join(words[:1]), (first, later)))
-    return Lattice(questions, slots)
+    return Lattice(questions, [*map(_labelled, proposals, held)])
+
+
+def _labelled(proposal: Proposal, words: Sequence[str]) -> Labelled:
+    if len(words) == 1 and words[0] in proposal.scores:
+        return Labelled(proposal, KNOWN, words[0])
+    return Labelled(proposal, UNKNOWN if words else BACKGROUND, "")
 
 
 def fit(lattices: Sequence[Lattice], system: str) -> dict[str, Any]:
-    model = fit_slots([slot for lattice in lattices for slot in lattice.slots if slot.proposal.confidence], system)
+    """A proposal's context depends on which others seem to be words, so a first model says that for the second."""
+    known = [slot for lattice in lattices for slot in lattice.slots if slot.kind == KNOWN and slot.proposal.confidence]
+    model = SlotModel({CONSTANT: (-1, 0)}, fit_sharpness(known, SHARPNESS_TERMS[system]))
+    for _ in range(2):
+        model = fit_slots(lattices, model, TERMS[system])
     rows, right, weights = map(np.array, zip(*(row for each in lattices for row in _values(each, model)), strict=True))
     fitted = Acceptance(*np.roll(_logistic(rows[:, 1:], right.astype(int), weights)[:, 0], 1).round(3).tolist())
     return {"terms": model.terms, "sharpness": model.sharpness, "acceptance": fitted._asdict()}
 
 
-def fit_slots(slots: Sequence[Labelled], system: str) -> SlotModel:
-    """Each proposal counts twice: as in a run's first answer, and with the wearer's level known."""
-    terms = TERMS[system]
-    rows = np.array(
-        [terms_of({**slot.proposal.evidence, **each}, terms)[:-1] for slot in slots for each in slot.context]
-    )
-    weights = _logistic(rows, np.repeat([slot.kind for slot in slots], 2), np.ones(len(rows)))
-    table = dict(zip([*terms, CONSTANT], map(tuple, weights.round(3).tolist()), strict=True))
-    return SlotModel(table, fit_sharpness([slot for slot in slots if slot.kind == KNOWN], SHARPNESS_TERMS[system]))
+def fit_slots(lattices: Sequence[Lattice], model: SlotModel, terms: Sequence[str]) -> SlotModel:
+    """Each proposal counts twice: as in a run's first answer, and with the wearer known."""
+    rows, kinds = [], []
+    for lattice in lattices:
+        for slots in lattice.utterances():
+            proposals = [slot.proposal for slot in slots]
+            for wearer in (Wearer(), lattice.wearer_before(proposals[0].start)):
+                for (proposal, kind, _), context in zip(slots, model.contexts(proposals, wearer), strict=True):
+                    if proposal.confidence:
+                        rows.append(terms_of({**proposal.evidence, **context}, terms)[:-1])
+                        kinds.append(kind)
+    weights = _logistic(np.array(rows), np.array(kinds), np.ones(len(rows)))
+    return model._replace(terms=dict(zip([*terms, CONSTANT], map(tuple, weights.round(3).tolist()), strict=True)))
 
 
 def fit_sharpness(known: Sequence[Labelled], terms: Sequence[str]) -> dict[str, float]:
     """So that the word that was said is as probable among its proposal's candidates as it can be."""
     behind = np.full((len(known), max(len(slot.proposal.scores) for slot in known)), -1e3)  # the right word
-    for row, (proposal, _, word, _) in zip(behind, known, strict=True):
+    for row, (proposal, _, word) in zip(behind, known, strict=True):
         row[: len(proposal.scores)] = np.subtract([*proposal.scores.values()], proposal.scores[word])
     rows = np.array([terms_of(slot.proposal.evidence, terms) for slot in known])
 
@@ -125,13 +137,14 @@ def fit_sharpness(known: Sequence[Labelled], terms: Sequence[str]) -> dict[str, 
 
 def _values(lattice: Lattice, model: SlotModel) -> Iterator[tuple[list[float], bool, float]]:
     """For each hearing that could be accepted: its terms, whether its value is right, and its weight."""
+    proposals = [slot.proposal for slot in lattice.slots]
     for grammar, tries in lattice.questions:
         earlier: list[dict[str, float]] = []
         for said in tries:
             start_s, end_s = said[0].start_s - PAUSE_S / 2, said[-1].end_s + PAUSE_S / 2
-            near = [slot for slot in lattice.slots if slot.proposal.end > start_s and slot.proposal.start < end_s]
-            slots = [model.slot(slot.proposal, slot.context[1]) for slot in near]
-            found, truth = parse(slots, grammar, {}, ended=True), grammar.value_of([each.word for each in said])
+            near = [each for each in proposals if each.end > start_s and each.start < end_s]
+            found = parse(model.slots(near, lattice.wearer_before(start_s)), grammar, {}, ended=True)
+            truth = grammar.value_of([each.word for each in said])
             if found.posterior > PLAUSIBLE:
                 for before in [[], earlier] if earlier else [[]]:
                     weight = 1.0 if truth else STRAY_WEIGHT
@@ -172,14 +185,15 @@ def _fullest(said: Said, proposals: Sequence[Proposal]) -> int:
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("material", type=Path, help="the folder that holds the manifest's sources")
-    parser.add_argument("--manifest", type=Path, default=MANIFEST, help="default: conf/material/manifest.yaml")
-    parser.add_argument("--shifts", type=int, default=100, help="of about 40 s each (default: %(default)s)")
+    add_manifest_arguments(parser)
+    parser.add_argument("--shifts", type=int, default=250, help="of about 40 s each (default: %(default)s)")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("-o", "--output", type=Path, default=Path(acceptance.__file__).with_suffix(".json"))
     options = parser.parse_args(arguments)
     material, fitted = read_material(options.material, "calibration", options.manifest), {}
     for system in TERMS:
-        lattices = Parallel(options.jobs)(delayed(lattice_of)(material, system, n) for n in range(options.shifts))
+        seeds = range(options.seed * options.shifts, (options.seed + 1) * options.shifts)[:: SHIFTS_APART[system]]
+        lattices = Parallel(options.jobs)(delayed(lattice_of)(material, system, seed) for seed in seeds)
         fitted[system] = fit(lattices, system)
     write_fitted(options.output, fitted)
 

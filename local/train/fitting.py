@@ -23,10 +23,14 @@ SOUNDS = {
 }
 
 
-def add_material_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--material", type=Path, metavar="DIR", help="the folder that holds the manifest's sources")
+def add_manifest_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--manifest", type=Path, default=MANIFEST, help="default: conf/material/manifest.yaml")
     parser.add_argument("--seed", type=int, default=0, help="default: 0")
+
+
+def add_material_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--material", type=Path, metavar="DIR", help="the folder that holds the manifest's sources")
+    add_manifest_arguments(parser)
     own = parser.add_argument_group("in place of --material")
     own.add_argument("words", type=Path, nargs="*", help="data dirs of single words, several takes of each")
     for name, holds in SOUNDS.items():

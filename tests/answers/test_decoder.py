@@ -185,6 +185,11 @@ def test_a_colleague_is_told_from_the_wearer_by_level():
     assert Talk([SEAM, SEAM]).say("pass- 2s fail").values == ["Pass", "fail"]  # a first answer does not lock one out
 
 
+def test_before_the_first_answer_a_doubted_word_gives_the_wearers_level_for_a_while():
+    assert Talk([SEAM]).say("pass/fail 2s fail-").values == [None]
+    assert Talk([SEAM]).say("pass/fail 21s fail-").values == ["fail"]
+
+
 def test_the_worker_is_told_of_a_doubt_and_of_half_a_number_but_not_of_an_aside():
     assert Talk([SEAM]).say("pass/fail 2s ?pass 2s fail@0.01").kinds == ["unsure"]
     talk = Talk([GAP]).say("1 2", then_s=1)
