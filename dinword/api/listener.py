@@ -1,7 +1,9 @@
 """Recognising words while the audio still arrives."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Generic, TypeVar
+from weakref import proxy
 
 import numpy as np
 
@@ -88,7 +90,8 @@ class Listener(Generic[R]):
         if not len(chunk):
             return
         if self._router is None:
-            self._router = Router(self._open_stream, self._recent, self._rates, chunk.shape[1], self._channels)
+            opener = partial(Listener._open_stream, proxy(self))  # no cycle: a stream holds megabytes
+            self._router = Router(opener, self._recent, self._rates, chunk.shape[1], self._channels)
         if chunk.shape[1] != self._router.width:
             raise DinwordError(f"the stream had {self._router.width} channels, and now has {chunk.shape[1]}")
         step = round(STEP_S * self.rate)

@@ -1,14 +1,11 @@
 """A checklist run on a stream: it joins the listener, the dialogue and the results."""
 
 import math
-from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from dinword.adaptive.online import SPOKEN_CONFIDENCE
 from dinword.answers.decoder import Hearing
-from dinword.answers.endpointing import BREATH_S
 from dinword.answers.grammar import DIGITS
 from dinword.api.answers import AnswerListener
 from dinword.api.recogniser import Recogniser
@@ -16,11 +13,10 @@ from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError
 from dinword.core.speech import Period, Sound, Word, word_key
 from dinword.inspection.dialogue import Dialogue, Event
+from dinword.inspection.heeding import Heeding
 from dinword.inspection.results import Results
 from dinword.sheets.grammar import grammar_of
 from dinword.sheets.item import Item
-
-SLACK_S = 0.1  # a word's start may be placed so much too early
 
 
 class Confirmed(NamedTuple):
@@ -41,11 +37,9 @@ class Inspection:
         """It takes over a new stream of `answers`. Of the enrolled commands, only the `optional` are obeyed."""
         self.listener, self.results, self._answers = answers.listener, results, answers
         self.dialogue = Dialogue(results.items, self.listener.recogniser.words, results.answers, optional)
-        self._asked_s = 0.0  # when a hand last changed the question
-        self._broken_s = -math.inf  # when the audio came back after a break, or the last word that ran on from it ended
-        self._prompts: deque[Period] = deque(maxlen=16)
+        self._heeding = Heeding()
         self._heard_for: dict[int, tuple[Word, ...]] = {}  # by item
-        answers.heeds = self._may_answer
+        answers.heeds = self._heeding.may_answer
         answers.expect(self.dialogue.grammar)
 
     @property
@@ -65,11 +59,7 @@ class Inspection:
 
     def prompting(self, aloud: bool) -> None:
         """Mark the start or the end of a prompt that the microphone may hear, so that it cannot answer itself."""
-        under_way = bool(self._prompts) and self._prompts[-1].end_s == math.inf
-        if aloud and not under_way:
-            self._prompts.append(Period(self.listener.now_s, math.inf))
-        elif under_way and not aloud:
-            self._prompts[-1] = Period(self._prompts[-1].start_s, self.listener.now_s)
+        self._heeding.prompting(aloud, self.listener.now_s)
 
     def command(self, name: str) -> list[Event]:
         """A command given by hand. A word that is still being recognised was meant for the question before it."""
@@ -79,12 +69,12 @@ class Inspection:
 
     def hold(self, on: bool) -> None:
         """While a dialog is open, speech answers nothing; nor does what was begun before it closed."""
-        self._asked_s = math.inf if on else 0.0
+        self._heeding.asked_s = math.inf if on else 0.0
         self.command("again")
 
     def broken_off(self) -> list[Event]:
         """Some audio is missing here. What is being said as it comes back may be half a number, and answers nothing."""
-        self._broken_s = self.listener.now_s
+        self._heeding.broken_s = self.listener.now_s
         return self.command("again")
 
     def enter(self, index: int, text: str) -> list[Event]:
@@ -117,19 +107,9 @@ class Inspection:
         return confirmed
 
     def _ask_afresh(self) -> None:
-        self._asked_s = max(self._asked_s, self.listener.now_s)
+        self._heeding.asked_s = max(self._heeding.asked_s, self.listener.now_s)
         self._answers.settle()
         self._answers.expect(self.dialogue.grammar)
-
-    def _may_answer(self, word: Word) -> bool:
-        if word.start < self._broken_s + BREATH_S:
-            self._broken_s = max(self._broken_s, word.end if word.confidence >= SPOKEN_CONFIDENCE else 0)
-            return False
-        early_s, middle_s = word.start + SLACK_S, (word.start + word.end) / 2
-        prompted = any(start_s <= early_s and middle_s <= end_s for start_s, end_s in self._prompts)
-        if prompted and word.confidence >= SPOKEN_CONFIDENCE:  # it may be the worker's, and the start of a number
-            self._broken_s = max(self._broken_s, word.end)
-        return early_s >= self._asked_s and not prompted
 
     def _heard(self, hearings: Iterable[Hearing]) -> Iterator[Event]:
         for hearing in hearings:
