@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import TypeVar
 
+from dinword.core.pauses import pause
+
 T = TypeVar("T")
 
 log = logging.getLogger("dinword")
@@ -84,10 +86,11 @@ def caught_warnings() -> Iterator[list[tuple[str, str]]]:
 
 
 def progress(items: Sequence[T], doing: str) -> Iterator[T]:
-    """The items, with a record of each step for whoever shows progress."""
+    """The items, with a record of each step for whoever shows progress, and a pause after it."""
     for done, item in enumerate(items):
         progress_log.debug("%s %d of %d", doing, done + 1, len(items))
         yield item
+        pause()
     progress_log.debug("")
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from dinword.core import limits
 from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError, Faults, warn
+from dinword.core.pauses import pause
 from dinword.core.speech import Sound, word_key
 from dinword.core.takes import Take
 from dinword.dsp.envelopes import analyse
@@ -61,7 +62,11 @@ def cut_takes(said: Iterable[Transcribed], settings: SegmentSettings) -> list[Ta
         with faults.gather(f"{cut.said.origin}: "):
             _require_short(max(end - start for start, end in cut.spans), cut.said.sound.rate)
     faults.raise_any()
-    return [take for cut in cuts for take in _takes(cut)]
+    takes = []
+    for cut in cuts:
+        takes += _takes(cut)
+        pause()
+    return takes
 
 
 def require_vocabulary(words: Sequence[str]) -> None:

@@ -16,6 +16,7 @@ from dinword.config.loading import Config
 from dinword.config.settings import Reading, picked
 from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError, Faults, caught_warnings
+from dinword.core.pauses import pause
 from dinword.core.speech import word_key
 from dinword.core.takes import Enrolment, Take
 from dinword.corpus.datadir import Entry, Recording
@@ -78,6 +79,7 @@ class Enroller:
                 _cut([file], config, None)
             except DinwordError as error:
                 self.faults[file] = error.faults[0]
+        pause()
         return file not in self.faults
 
 
