@@ -26,9 +26,9 @@ def optional_words_of(recogniser: Recogniser, worker: str) -> list[str]:
 
 def recorded_by(folder: StationFolder, worker: str) -> dict[str, list[str]]:
     """The voices in which each word and each string has a take that can be used."""
-    voices = defaultdict(list)
+    voices, faults = defaultdict(list), folder.models.of(worker).enroller.faults
     for file in folder.takes.files(worker):
-        if file not in folder.models.of(worker).enroller.faults:
+        if file not in faults:
             voices[" ".join(file.words)].append(file.path.stem)
     return dict(voices)
 
