@@ -85,12 +85,17 @@ class Trained:
         """Have a stream that was opened before the last take was learnt go on with this model."""
         stream.use(self._bank.model)
 
-    def learnt(self, word: str, speaker: str, sound: Sound, period: Period) -> tuple[Self, bool]:
-        """With a take of `word` that was heard in use; and whether the sound was enough like the word to be taken."""
+    def learnt(self, word: str, speaker: str, sound: Sound, period: Period, is_like: bool = False) -> tuple[Self, bool]:
+        """With a take of `word` that was heard in use; and whether the sound was enough like the word to be taken.
+
+        A caller who knows that it `is_like` the word saves a quarter of the time.
+        """
         word, enrolment = self._spelling_of(word), without_sound(self.enrolment, sound, period)
         # A second thought about a sound is judged without what the first taught.
         judge = self if len(enrolment.takes) == len(self.enrolment.takes) else self.retrained(enrolment)
-        if self._system.could_be(judge._bank.model, Utterance(sound, (period,), speaker), word):
+        if (is_like and judge is self) or self._system.could_be(
+            judge._bank.model, Utterance(sound, (period,), speaker), word
+        ):
             return self.retrained(with_learnt(enrolment, word, speaker, sound, period)), True
         warn(
             "not learnt", f"that sound is far more like another word than like '{word}'; if it is right, enrol it again"

@@ -79,13 +79,18 @@ class WorkerModel:
             return new
 
     def learn(self, edition: int, learnt: Change) -> None:
-        """Take what a stream learns that began from this `edition`, unless that would undo another's work."""
+        """Take what a stream learns that began from this `edition`, unless that would undo another's work.
+
+        One thread at a time may learn. The model is not locked meanwhile: its worker's device may be reconnecting.
+        """
         with self.lock:
             old = self.stored()
-            if self.edition != edition:
-                raise self._changed_elsewhere()
-            self._recogniser = learnt(old)
-            self._is_saved &= self._recogniser is old
+            self._require(edition)
+        new = learnt(old)
+        with self.lock:
+            self._require(edition)
+            self._recogniser, self._is_loaded = new, True
+            self._is_saved &= new is old
 
     def save(self) -> None:
         with self.lock:
@@ -109,6 +114,10 @@ class WorkerModel:
         with self.lock:
             self._recogniser, self._stamp, self._is_loaded, self._is_saved = None, None, False, True
             self.enroller, self.edition = Enroller(), self.edition + 1
+
+    def _require(self, edition: int) -> None:
+        if self.edition != edition:
+            raise self._changed_elsewhere()
 
     def _written(self, new: Recogniser | None) -> bool:
         """Whether the file was still as it was last seen, and so now holds `new`."""

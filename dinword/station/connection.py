@@ -1,41 +1,60 @@
-"""One device's line to the station. It outlasts a socket, and has a thread in which all its work is done in order."""
+"""One device's line to the station. It outlasts a socket, and does all that the device asks in order."""
 
 import asyncio
-import json
 import time
 from collections.abc import Awaitable, Callable, Iterable
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
-
-from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from dinword.line.folder import StationFolder
 from dinword.line.views import Reply, learnt
+from dinword.station.background import Background
+from dinword.station.ear import Ear
+from dinword.station.link import Link, in_background
 from dinword.station.roster import Seat
 from dinword.station.session import Station, failure
+from dinword.station.strand import Strand
 from dinword.station.teaching import Chore, Chores
 
 T = TypeVar("T")
 
 REMEMBERED_REQUESTS = 20
+BACKLOG = 25  # pieces of audio that may wait for the ear; then the socket is left unread
+LONGEST_REST = 3  # in steps of a request's work, such as an enrolment, for which a worker waits
 
 
 class Connection(Chores):
-    """Use it on the event loop."""
+    """Use it on the event loop. Its audio goes to the ear, and its requests, which may be slow, to its own thread."""
 
     saves_at_times = True
 
-    def __init__(self, folder: StationFolder, seat: Seat, background: Executor) -> None:
+    def __init__(self, folder: StationFolder, seat: Seat, ear: Ear, background: Background) -> None:
         self.station, self.seat = Station(folder, seat, self), seat
-        self.page: WebSocket | None = None
+        self.link: Link | None = None
         self.left_at = time.monotonic()
-        self._thread, self._background = ThreadPoolExecutor(1, "device"), background
-        self._loop = asyncio.get_running_loop()
+        self._thread, self._ear, self._background = ThreadPoolExecutor(1, "device"), ear, background
+        self._strand = Strand()
         self._done: dict[str, asyncio.Future[list[Reply]]] = {}
 
     def run(self, work: Callable[..., T], *arguments: object) -> Awaitable[T]:
-        return self._loop.run_in_executor(self._thread, work, *arguments)
+        def done() -> T:
+            with self._ear.giving_way(LONGEST_REST):
+                return work(*arguments)
+
+        return asyncio.wrap_future(self._strand.add(self._thread.submit, done))
+
+    async def hear(self, link: Link, work: Callable[[], list[Reply]]) -> None:
+        """It seldom waits for the work: most audio has no reply, and waking the loop costs more than hearing it."""
+
+        def heard() -> None:
+            if link is self.link and (replies := work()):
+                link.tell(replies)
+
+        job = self._strand.add(self._ear.submit, heard)
+        self._ear.keep_going()
+        if len(self._strand) > BACKLOG:
+            await asyncio.wrap_future(job)
+        await link.send()  # nor is more taken from a device that does not read
 
     async def once(self, request: str, work: Callable[[], Awaitable[list[Reply]]]) -> list[Reply]:
         """A request that comes again, as its answer was lost, gets that answer."""
@@ -45,46 +64,30 @@ class Connection(Chores):
                 del self._done[next(iter(self._done))]
         return [*await asyncio.shield(self._done[request]), {"type": "done", "id": request}]
 
-    def do(self, chore: Chore) -> list[Reply]:
+    def do(self, worker: str, chore: Chore) -> list[Reply]:
         def done() -> None:
             try:
-                replies = chore()
+                self.tell(chore())
             except Exception as error:
-                replies = [learnt(problem=failure(error)["faults"][0])]
-            with suppress(RuntimeError):  # the station has stopped
-                self._loop.call_soon_threadsafe(self.tell, replies)
+                self.tell([learnt(problem=failure(error)["faults"][0])])
 
-        self._background.submit(done)
+        self._background.submit(done, worker)
         return []
 
+    def do_after(self, worker: str, work: Callable[[], None]) -> None:
+        self._background.submit(work, worker, is_awaited=True).result()
+
     def tell(self, replies: Iterable[Reply]) -> None:
-        """Without waiting for a link that may be dead."""
-        if self.page:
-            in_background(send(self.page, replies))
+        if link := self.link:
+            link.tell(replies)
 
     def hang_up(self, code: int) -> None:
-        if page := self.page:
-            self.page, self.left_at = None, time.monotonic()
-            in_background(close(page, code))
+        if link := self.link:
+            self.link, self.left_at = None, time.monotonic()
+            in_background(link.close(code))
 
     def end(self, wait: bool) -> None:
-        self._thread.shutdown(wait)
-
-
-_tasks: set[asyncio.Future[None]] = set()  # the loop holds them only weakly
-
-
-def in_background(work: Awaitable[None]) -> None:
-    _tasks.add(task := asyncio.ensure_future(work))
-    task.add_done_callback(_tasks.discard)
-
-
-async def send(page: WebSocket, replies: Iterable[Reply]) -> None:
-    with suppress(WebSocketDisconnect, RuntimeError):
-        for reply in replies:
-            await page.send_text(json.dumps(reply))  # in ASCII: a file's name may be no Unicode
-
-
-async def close(page: WebSocket, code: int) -> None:
-    with suppress(WebSocketDisconnect, RuntimeError):
-        await page.close(code)
+        """Its stream is given up after all that is under way. The station and this hold each other, and so it."""
+        self._strand.add(self._thread.submit, self.station.close)
+        if wait:
+            self._strand.join()

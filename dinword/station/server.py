@@ -22,7 +22,7 @@ from dinword.config.loading import defaults
 from dinword.core.errors import DinwordError, log, warn
 from dinword.line.folder import StationFolder
 from dinword.sheets.checklist import LARGEST_WORKBOOK_BYTES
-from dinword.station import speech
+from dinword.station import memory, speech
 from dinword.station.access import addresses, codes
 from dinword.station.access.certificates import Certificates
 from dinword.station.access.connections import BoundedHttp, LineServer
@@ -70,6 +70,7 @@ def serve(
 ) -> None:
     if system and build_system(system, defaults()).needs_noise:
         raise DinwordError(f"'{system}' learns from recordings of the noise, which a station does not make")
+    memory.share_one_heap()
     with (
         listening_on(network.host if network else LOOPBACK, port) as listening,
         suppress(KeyboardInterrupt),

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from dinword.core.errors import DinwordError, log
-from dinword.line import corpus, views, workers
+from dinword.line import corpus, views
 from dinword.line.folder import StationFolder
 from dinword.line.intake import Offer
 from dinword.line.views import Reply
-from dinword.station import requests, turns
+from dinword.station import changes, requests
 from dinword.station.capture import Capture
 from dinword.station.device import OWN_MACHINE
 from dinword.station.inspecting import OVERTAKEN, OpenRun
@@ -34,8 +35,7 @@ class Station:
         """Audio, a request, or its JSON. It never raises: a failure ends what was under way, and the page is told."""
         try:
             if isinstance(message, bytes):
-                with turns.hearing():
-                    return self._hear(message)
+                return self._hear(message)
             return self._answer(requests.decoded(message) if isinstance(message, str) else message)
         except Exception as error:
             # An answer may have failed to reach the disk, so the run is read again from there before it goes on.
@@ -47,6 +47,9 @@ class Station:
         """Hear no more, and let other devices have the worker and the run. Asked again, it goes on where it was."""
         self._listening = None
         self._seat.show(doing="", microphone="")
+
+    def close(self) -> None:
+        self._listening = self._last_run = self._last_take = None
 
     def _hear(self, pcm: bytes) -> list[Reply]:
         samples = self._capture.push(pcm)
@@ -100,7 +103,7 @@ class Station:
             corpus.write_corpus(self.folder)
             return []
 
-        self._chores.do(save)
+        self._chores.do(worker, save)
 
     def _manage(self, request: object) -> list[Reply]:
         folder = self.folder
@@ -122,16 +125,10 @@ class Station:
                 folder.models.of(known := self._choose(worker)).current()
                 self._save(known)
                 return [views.words(folder, worker, checklist, typed)]
-            case requests.RemoveWord(worker, word):
+            case requests.RemoveWord(worker) | requests.RenameWord(worker) | requests.Forget(worker):
                 with self._changing(worker):
-                    workers.remove_word(folder, worker, word)
-            case requests.RenameWord(worker, word, to):
-                with self._changing(worker):
-                    workers.rename_word(folder, worker, word, to)
-            case requests.Forget(worker):
-                with self._changing(worker):
-                    folder.models.of(folder.takes.worker(worker)).forget()
-                return [{"type": "forgotten"}]
+                    self._chores.do_after(worker, partial(changes.make, folder, request))
+                return [{"type": "forgotten"}] if isinstance(request, requests.Forget) else []
         return []
 
     def _choose(self, name: str) -> str:

@@ -1,24 +1,24 @@
 """The devices' sockets: one for each, for so many at once. And what concerns several of them."""
 
 import asyncio
-import gc
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
 from starlette.websockets import WebSocket
 
 from dinword.core.errors import DinwordError, warn
-from dinword.line import corpus, workers
+from dinword.line import corpus
 from dinword.line.folder import StationFolder
 from dinword.line.views import Reply
-from dinword.station import requests
-from dinword.station.connection import Connection, close, send
+from dinword.station import changes, memory, requests
+from dinword.station.background import Background
+from dinword.station.connection import Connection
 from dinword.station.device import OWN_MACHINE, Device, DeviceState
+from dinword.station.ear import Ear
+from dinword.station.link import Link
 from dinword.station.roster import Roster
-from dinword.station.session import failure
+from dinword.station.session import Station, failure
 
 CAPACITY = 16  # devices
 HEARTBEAT_S = 0.5
@@ -34,7 +34,7 @@ class Pulse:
 
     def __init__(self) -> None:
         self._opened = time.monotonic()
-        self.echoed_s = 0.0
+        self._echoed_s, self._has_gap = 0.0, False
 
     @property
     def now_s(self) -> float:
@@ -42,45 +42,55 @@ class Pulse:
 
     @property
     def is_stale(self) -> bool:
-        return self.now_s - self.echoed_s > STALE_S
+        return self.now_s - self._echoed_s > STALE_S
 
-    async def beat(self, page: WebSocket) -> None:
+    def sift(self, message: requests.Echo | bytes) -> list[requests.Gap | bytes]:
+        """What is to be heard of it. Ask only when its turn has come, since audio also ages in the station."""
+        if isinstance(message, requests.Echo):
+            self._echoed_s = min(message.clock, self.now_s)
+            return []
+        had_gap, self._has_gap = self._has_gap, self.is_stale
+        return [] if self._has_gap else [requests.Gap(), message] if had_gap else [message]
+
+    async def beat(self, link: Link) -> None:
         while True:
-            await send(page, [{"type": "heartbeat", "clock": round(self.now_s, 3), "behind": self.is_stale}])
+            await link.send([{"type": "heartbeat", "clock": round(self.now_s, 3), "behind": self.is_stale}])
             await asyncio.sleep(HEARTBEAT_S)
 
 
 class Switchboard:
-    """Each device has a thread, and all learning is done in one more, so that no audio waits for it."""
+    """All audio is heard in one thread, and all learning is done in another, so that no audio waits for it."""
 
     def __init__(self, folder: StationFolder, capacity: int = CAPACITY) -> None:
         self.folder, self.capacity = folder, capacity
-        self._roster, self._background = Roster(), ThreadPoolExecutor(1, "learning")
+        self._roster, self._ear = Roster(), Ear()
+        self._background = Background(self._ear)
         self._connections: dict[str, Connection] = {}
         self._housekeeping: asyncio.Task[None] | None = None
 
     async def connect(self, page: WebSocket, device: Device = OWN_MACHINE) -> None:
         await page.accept()
+        link = Link(page)
         if not self._has_room_for(device):
-            await send(page, [{"type": "full", "capacity": self.capacity}])
-            return await close(page, FULL)
+            await link.send([{"type": "full", "capacity": self.capacity}])
+            return await link.close(FULL)
         seat, self._housekeeping = (
             self._roster.seat(device),
             self._housekeeping or asyncio.create_task(self._keep_house()),
         )
         if device.id not in self._connections:
-            self._connections[device.id] = Connection(self.folder, seat, self._background)
+            self._connections[device.id] = Connection(self.folder, seat, self._ear, self._background)
         connection, pulse = self._connections[device.id], Pulse()
         connection.hang_up(REPLACED)
-        connection.page = page
+        connection.link = link
         seat.show(connected=True)
-        heartbeat = asyncio.create_task(pulse.beat(page))
+        heartbeat = asyncio.create_task(pulse.beat(link))
         try:
             await connection.run(connection.station.stop)
-            await self._listen(connection, page, device, pulse)
+            await self._listen(connection, link, device, pulse)
         finally:
             heartbeat.cancel()
-            if connection.page is page:
+            if connection.link is link:
                 connection.hang_up(LOST)
                 seat.show(connected=False)
                 await connection.run(connection.station.stop)
@@ -94,24 +104,25 @@ class Switchboard:
         self._drop(device)
 
     async def rename_worker(self, worker: str, to: str) -> None:
-        await self._change(workers.rename_worker, worker, to, told=f"{worker} is being renamed.", barred=to)
+        await self._change(requests.RenameWorker(worker, to), f"{worker} is being renamed.", barred=to)
         self._tell_all({"type": "worker", "was": worker, "is": self.folder.takes.worker(to)})
 
     async def remove_worker(self, worker: str) -> None:
-        await self._change(workers.remove_worker, worker, told=f"{worker} is being removed.")
+        await self._change(requests.RemoveWorker(worker), f"{worker} is being removed.")
         self._tell_all({"type": "worker", "was": worker, "is": ""})
 
     async def rename_word(self, worker: str, word: str, to: str) -> None:
-        await self._change(workers.rename_word, worker, word, to, told=f"The word '{word}' is being renamed.")
+        await self._change(requests.RenameWord(worker, word, to), f"The word '{word}' is being renamed.")
 
     async def remove_word(self, worker: str, word: str) -> None:
-        await self._change(workers.remove_word, worker, word, told=f"The word '{word}' is being removed.")
+        await self._change(requests.RemoveWord(worker, word), f"The word '{word}' is being removed.")
 
     def close(self) -> None:
         """Once the sockets are closed: finish what is under way, and store what was learnt."""
         for connection in self._connections.values():
             connection.end(wait=True)
-        self._background.shutdown()
+        self._ear.close()
+        self._background.close()
         self.folder.models.save()
         self._write_corpus()
 
@@ -120,10 +131,9 @@ class Switchboard:
         while True:
             for worker in (opened := self.folder.models.opened or [""]):
                 await asyncio.sleep(SAVE_EVERY_S / len(opened))
-                self._background.submit(self.folder.models.save, worker)
+                self._background.submit(partial(self.folder.models.save, worker), worker)
+                self._background.submit(memory.give_back)
             self._background.submit(self._write_corpus)
-            # A stream that has ended holds megabytes in a few cycles, and Python collects by the count of objects.
-            self._background.submit(gc.collect)
 
     def _write_corpus(self) -> None:
         try:
@@ -135,7 +145,7 @@ class Switchboard:
         """Room is made by dropping the device that has been away for longest."""
         if device.id in self._connections or len(self._connections) < self.capacity:
             return True
-        away = [(each.left_at, other) for other, each in self._connections.items() if not each.page]
+        away = [(each.left_at, other) for other, each in self._connections.items() if not each.link]
         for left_at, other in sorted(away):
             if self.states()[other].run is None or time.monotonic() - left_at >= PLACE_KEPT_S:
                 self._drop(other)
@@ -148,21 +158,17 @@ class Switchboard:
             connection.end(wait=False)
             self._roster.unseat(device)
 
-    async def _listen(self, connection: Connection, page: WebSocket, device: Device, pulse: Pulse) -> None:
-        has_gap = False
-        while (message := await self._next(page, device)) is not None and connection.page is page:
-            if isinstance(message, requests.Echo):
-                pulse.echoed_s = min(message.clock, pulse.now_s)
-            elif isinstance(message, bytes) and pulse.is_stale:
-                has_gap = True
+    async def _listen(self, connection: Connection, link: Link, device: Device, pulse: Pulse) -> None:
+        while (message := await self._next(link.page, device)) is not None and connection.link is link:
+            if isinstance(message, bytes) and (refusal := device.check(message)):
+                await link.send(await _refused(connection, refusal))
+            elif isinstance(message, requests.Echo | bytes):
+                await connection.hear(link, partial(_heard, connection.station, pulse, message))
             else:
-                if isinstance(message, bytes) and has_gap:
-                    has_gap = False
-                    await send(page, await connection.run(connection.station.handle, requests.Gap()))
                 work = partial(self._answer, connection, device, message)
                 is_change = isinstance(message, requests.Request) and not isinstance(message, requests.Action)
                 request = getattr(message, "id", "") if is_change else ""
-                await send(page, await (connection.once(request, work) if request else work()))
+                await link.send(await (connection.once(request, work) if request else work()))
 
     async def _next(self, page: WebSocket, device: Device) -> object:
         """Audio, a request, or text that is none; or None, once the link is closed or has fallen silent."""
@@ -180,8 +186,7 @@ class Switchboard:
 
     async def _answer(self, connection: Connection, device: Device, message: object) -> list[Reply]:
         if not isinstance(message, str) and (refusal := device.check(message)):
-            await connection.run(connection.station.stop)
-            return [refusal]
+            return await _refused(connection, refusal)
         try:
             match message:
                 case requests.TakeOver(worker):
@@ -202,12 +207,22 @@ class Switchboard:
                 await connection.run(connection.station.stop)
                 connection.tell([{"type": "stopped", "reason": reason}])
 
-    async def _change(self, change: Callable[..., None], worker: str, *more: str, told: str, barred: str = "") -> None:
+    async def _change(self, change: changes.Change, told: str, barred: str = "") -> None:
         """After all that the worker's devices have under way, and all that is still to be learnt from them."""
-        with self._roster.barring(worker, barred):
-            await self._stop(worker, told)
-            await asyncio.wrap_future(self._background.submit(change, self.folder, worker, *more))
+        with self._roster.barring(change.worker, barred):
+            await self._stop(change.worker, told)
+            making = partial(changes.make, self.folder, change)
+            await asyncio.wrap_future(self._background.submit(making, change.worker, is_awaited=True))
 
     def _tell_all(self, reply: Reply) -> None:
         for connection in self._connections.values():
             connection.tell([reply])
+
+
+async def _refused(connection: Connection, refusal: Reply) -> list[Reply]:
+    await connection.run(connection.station.stop)
+    return [refusal]
+
+
+def _heard(station: Station, pulse: Pulse, message: requests.Echo | bytes) -> list[Reply]:
+    return [reply for each in pulse.sift(message) for reply in station.handle(each)]

@@ -11,6 +11,7 @@ from dinword.api.answers import AnswerListener
 from dinword.api.recogniser import Recogniser
 from dinword.core import limits
 from dinword.core.errors import DinwordError
+from dinword.core.pauses import pause
 from dinword.core.speech import Sound, word_key
 from dinword.core.takes import Take
 from dinword.inspection.run import Confirmed
@@ -19,7 +20,6 @@ from dinword.line.borrowing import with_borrowed
 from dinword.line.folder import StationFolder
 from dinword.line.model import with_takes
 from dinword.line.views import Reply
-from dinword.station import turns
 from dinword.station.capture import RATE
 
 REFRESH_S = 600.0
@@ -32,8 +32,12 @@ class Chores:
 
     saves_at_times = False  # whether something else sees to it that what was learnt is stored
 
-    def do(self, chore: Chore) -> list[Reply]:
+    def do(self, worker: str, chore: Chore) -> list[Reply]:
         return chore()
+
+    def do_after(self, worker: str, work: Callable[[], None]) -> None:
+        """Wait for it, and for the worker's chores before it."""
+        work()
 
 
 class Teaching:
@@ -81,7 +85,11 @@ class Teaching:
         if not self._lesson or not (disputed or words):
             return []
         self._taught |= confirmed
-        return self._chores.do(partial(self._lesson.revise, disputed, words, self._chores.saves_at_times))
+        chosen = self._lesson.rations.chosen(words, time.monotonic())
+        # Lessons queue up at the start of a shift, and each holds its words' sounds until its turn.
+        words = words if self._folder.settings.read().keep_audio else chosen
+        revise = partial(self._lesson.revise, disputed, words, chosen, self._chores.saves_at_times)
+        return self._chores.do(self._worker, revise)
 
 
 class Lesson:
@@ -94,31 +102,35 @@ class Lesson:
         recogniser, self._borrowed = with_borrowed(folder, worker, own, wanted)
         if not recogniser:
             raise DinwordError("no word has been recorded yet")
-        self.recogniser, self._rations, self._has_saved = recogniser, Rations(), False
+        self.recogniser, self.rations, self._has_saved = recogniser, Rations(), False
 
     @property
     def is_current(self) -> bool:
         return self._edition == self._model.edition
 
-    def revise(self, disputed: Sequence[Confirmed], words: Sequence[Confirmed], may_wait: bool) -> list[Reply]:
-        """A model's file is large, so it is not written for every part. What is taken back leaves it at once."""
+    def revise(
+        self, disputed: Sequence[Confirmed], words: Sequence[Confirmed], chosen: Sequence[Confirmed], may_wait: bool
+    ) -> list[Reply]:
+        """Learn the `chosen` among the `words`.
+
+        A model's file is large, so it is not written for every part. What is taken back leaves it at once.
+        """
         folder, model, refused = self._folder, self._model, list[Confirmed]()
-        chosen = self._rations.chosen(words, time.monotonic())
 
         def revised(own: Recogniser | None) -> Recogniser | None:
             takes = [take for take in (own.enrolment.takes if own else ()) if not _is_among(take, disputed)]
             known = self.recogniser if self._borrowed or not own else own
             known = with_takes(known, [*takes, *self._borrowed]) or known
             for each in chosen:
-                with turns.giving_way():
-                    known, is_taken = known.learnt(each.said, self._worker, each.sound, each.period)
+                known, is_taken = known.learnt(each.said, self._worker, each.sound, each.period, _was_best(each))
                 refused.extend([] if is_taken else [each])
+                pause()
             self.recogniser = known
             return with_takes(known, (take for take in known.enrolment.takes if take not in self._borrowed))
 
         try:
+            model.learn(self._edition, revised)
             with model.lock:
-                model.learn(self._edition, revised)
                 corpus.drop(folder, [*disputed, *words])
                 if folder.settings.read().keep_audio:
                     corpus.keep(folder, self._worker, [each for each in words if each not in refused])
@@ -147,6 +159,12 @@ class Rations:
                 self._learnt[each.said] += 1
                 self._last_at[each.said] = now
         return chosen[::-1]
+
+
+def _was_best(word: Confirmed) -> bool:
+    """Whether the stream found it likelier than any other word."""
+    scores = word.heard.scores
+    return word.said in scores and scores[word.said] == max(scores.values())
 
 
 def _is_among(take: Take, words: Iterable[Confirmed]) -> bool:

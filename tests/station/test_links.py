@@ -5,7 +5,9 @@ import gc
 import json
 import threading
 import weakref
+from collections import Counter
 from contextlib import closing
+from functools import partial
 from uuid import uuid4
 
 import pytest
@@ -15,8 +17,9 @@ from paging import SHORT
 
 import dinword
 from dinword.api.recogniser import Recogniser
+from dinword.core.pauses import pausing
 from dinword.line.folder import StationFolder
-from dinword.station import switchboard, turns
+from dinword.station import switchboard
 from dinword.station.device import Device
 from dinword.station.switchboard import FULL, LOST, REPLACED, REVOKED, Pulse, Switchboard
 
@@ -196,20 +199,20 @@ def test_what_a_dropped_device_had_learnt_is_stored_in_time(board, monkeypatch):
             await asyncio.sleep(0.1)
 
     monkeypatch.setattr(switchboard, "SAVE_EVERY_S", 0.1)
-    monkeypatch.setattr(gc, "collect", lambda: 0)  # which would take longer than that
     played(scene)
 
 
-def test_a_stream_that_has_ended_is_freed_in_time(board, monkeypatch):
+@pytest.mark.parametrize("end", ["another worker", "the device is dropped"])
+def test_a_stream_that_has_ended_is_freed_with_no_collection(board, end):
     async def scene():
         one = Socket(board, "one")
         await one.inspect("Ann")
+        await one.say("pass").values()
         ended = weakref.ref(board._connections["one"].station._last_run._inspection.listener)
-        await one.inspect("Bo")
+        await (one.inspect("Bo") if end == "another worker" else board.forget("one"))
         while ended():
             await asyncio.sleep(0.1)
 
-    monkeypatch.setattr(switchboard, "SAVE_EVERY_S", 0.5)
     gc.disable()
     try:
         played(scene)
@@ -217,25 +220,95 @@ def test_a_stream_that_has_ended_is_freed_in_time(board, monkeypatch):
         gc.enable()
 
 
-def test_a_device_waits_for_its_turn_but_not_for_ever_and_learning_rests_only_beside_audio(monkeypatch):
-    def hear():
-        with turns.hearing():
-            events.append("second")
+def test_freed_memory_is_given_back_at_times(board, monkeypatch):
+    async def scene():
+        Socket(board, "one")
+        assert await asyncio.to_thread(given.wait, PATIENCE_S)
 
-    events = []
-    monkeypatch.setattr(turns, "PATIENCE_S", PATIENCE_S)
-    with turns.hearing():
-        (waiting := threading.Thread(target=hear)).start()
-        waiting.join(0.05)
-        events.append("first")
-    waiting.join()
-    monkeypatch.setattr(turns, "PATIENCE_S", 0.01)
-    monkeypatch.setattr(turns.time, "sleep", lambda _: events.append("rest"))
-    with turns.giving_way():
-        pass
-    with turns.giving_way(), turns.hearing():
-        hear()
-    assert events == ["first", "second", "second", "rest"]
+    given = threading.Event()
+    monkeypatch.setattr(switchboard, "SAVE_EVERY_S", 0.01)
+    monkeypatch.setattr(switchboard.memory, "give_back", given.set)
+    played(scene)
+
+
+def test_audio_that_has_aged_while_it_waited_for_the_ear_answers_nothing(board, clock, monkeypatch):
+    async def scene():
+        one = Socket(board, "one")
+        await one.inspect("Ann")
+        board._ear.submit(partial(released.wait, PATIENCE_S))
+        one.say("pass")
+        while not one._up.empty():
+            await asyncio.sleep(0.01)
+        clock[0] = 5
+        released.set()
+        assert await one.values() == []
+
+    released = threading.Event()
+    monkeypatch.setattr("dinword.station.ear.PATIENCE_S", PATIENCE_S)
+    played(scene)
+
+
+def test_a_socket_is_left_unread_while_its_audio_waits(board, monkeypatch):
+    async def scene():
+        one = Socket(board, "one")
+        await one.inspect("Ann")
+        board._ear.submit(partial(released.wait, PATIENCE_S))
+        sent = one.say("pass fail")._up.qsize()
+        await asyncio.sleep(0.1)
+        unread = one._up.qsize()
+        released.set()
+        assert unread >= sent - 3 > 0 and await one.values() == ["pass", "fail"]
+
+    released = threading.Event()
+    monkeypatch.setattr("dinword.station.ear.PATIENCE_S", PATIENCE_S)
+    monkeypatch.setattr("dinword.station.connection.BACKLOG", 2)
+    played(scene)
+
+
+def test_an_enrolment_and_learning_give_way_to_the_ear(board, monkeypatch):
+    async def scene():
+        one = Socket(board, "one")
+        await one.inspect("Ann")
+        assert rests.pop("device") >= 4  # each of the two takes is tried, and then cut
+        await one.say("pass fail").ask("Confirm", id="a", checklist="short", run=one.run, item=2).told("learnt")
+        assert rests["learning"] >= 2
+
+    rests = Counter()
+    counted = partial(pausing, lambda: rests.update([threading.current_thread().name.partition("_")[0]]))
+    monkeypatch.setattr(board._ear, "giving_way", lambda _: counted())
+    played(scene)
+
+
+@pytest.mark.parametrize("by", ["the device", "the supervisor"])
+def test_a_device_comes_back_while_it_is_learnt_from_and_a_word_is_renamed_only_afterwards(board, monkeypatch, by):
+    released, original = threading.Event(), Recogniser.learnt
+
+    async def scene():
+        one = Socket(board, "one")
+        await one.inspect("Ann")
+        for run in range(2):  # the second lesson has not begun, so no lock could keep its place
+            await (
+                one.say("pass fail").ask("Confirm", id=f"c{run}", checklist="short", run=one.run, item=2).told("acted")
+            )
+            one.run = (await one.ask("Next", id=f"n{run}", checklist="short", run=one.run, item=2).told("opened"))[
+                "run"
+            ]
+        try:
+            await one.drop()
+            await (one := Socket(board, "one")).inspect("Ann")
+            if by == "the device":
+                renaming = one.ask("RenameWord", id="r", worker="Ann", word="pass", to="good").told("done")
+            else:
+                renaming = asyncio.ensure_future(board.rename_word("Ann", "pass", "good"))
+            await asyncio.sleep(0.2)
+        finally:
+            released.set()
+        await renaming
+
+    monkeypatch.setattr(Recogniser, "learnt", lambda *given: released.wait(2 * PATIENCE_S) and original(*given))
+    played(scene)
+    takes = dinword.load(board.folder.root / "models/Ann/model.h5").enrolment.takes
+    assert {take.word for take in takes if take.learnt} == {"fail", "good"}
 
 
 def test_a_worker_takes_over_from_another_device_and_their_removal_stops_them(board):

@@ -13,6 +13,7 @@ from dinword.station import requests, teaching
 from dinword.station.device import Device
 from dinword.station.roster import Roster
 from dinword.station.session import Station
+from dinword.systems.spotting import Spotter
 
 
 def devices_in(root, system="adaptive", chores=None):
@@ -159,7 +160,7 @@ def test_a_stream_goes_on_with_what_is_learnt_later_and_the_file_is_written_when
     class Later(teaching.Chores):
         saves_at_times = True
 
-        def do(self, chore):
+        def do(self, worker, chore):
             waiting.append(chore)
             return []
 
@@ -193,6 +194,25 @@ def test_the_last_takes_of_a_word_are_learnt_until_it_has_enough_and_then_only_a
     assert chosen("fail pass pass pass pass pass", 0) == [0, 3, 4, 5]
     assert chosen("pass fail fail>pass pass", 1) == [1, 2]
     assert chosen("pass pass", 1 + teaching.REFRESH_S) == [1]
+
+
+def test_a_word_is_judged_again_before_it_is_learnt_only_if_the_stream_found_another_likelier(ready, monkeypatch):
+    judged = []
+    monkeypatch.setattr(Spotter, "could_be", lambda _, model, utterance, word: not judged.append(word))
+    ready.say(said("pass pass"))
+    ready.act("Correct", 0, was="pass", text="fail", learn=True)
+    assert ready.act("Correct", 1, was="pass", text="pass", learn=True)["learnt"]["words"] == 1 and judged == ["fail"]
+
+
+def test_a_lesson_that_waits_holds_only_the_sounds_that_it_needs(root, monkeypatch):
+    waiting = []
+    monkeypatch.setattr(teaching.Chores, "do", lambda _, worker, chore: waiting.append(chore) or [])
+    monkeypatch.setattr(teaching.Rations, "chosen", lambda _, words, now: words[:1])
+    one, _, _ = devices_in(root)
+    one.inspect("Ann")
+    one.say(said("pass fail"))
+    one.act("Confirm", 2)
+    assert {each.said for some in waiting[0].args[:3] for each in some} == {"pass"}
 
 
 def test_a_damaged_model_stops_only_its_own_worker(root):
