@@ -117,9 +117,9 @@ def station_in(root: Path, devices: int) -> Iterator[Station]:
     register = Register(root)
     secrets = [register.add_device(f"phone {number}")[1] for number in range(devices)]
     options = ["--host", "127.0.0.1", "--port", "0", "--devices", str(devices)]
-    with subprocess.Popen(
-        [sys.executable, "-m", "dinword", "station", root, *options], stdout=subprocess.PIPE
-    ) as child:
+    command = [sys.executable, "-m", "dinword", "station", str(root), *options]
+    # Apart from the devices, as a service is: Linux shares the processor among sessions before their processes.
+    with subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as child:
         try:
             if not child.stdout or not (address := child.stdout.readline().decode().strip().rstrip("/")):
                 raise DinwordError("the station did not start")
@@ -190,10 +190,11 @@ async def watch(station: psutil.Process, ledgers: Sequence[Ledger], every_s: flo
         return np.array([*own, whole.user + whole.system + getattr(whole, "nice", 0) - sum(own)])
 
     for look in count(1):
-        before, since = used_s(), time.monotonic()
+        before, since, known = used_s(), time.monotonic(), [len(ledger.delays) for ledger in ledgers]
         await asyncio.sleep(every_s)
         cores = " | ".join(f"{each:.2f}" for each in (used_s() - before) / (time.monotonic() - since))
-        delays = [each.delay_s for ledger in ledgers for each in ledger.delays if each.at > since] or [np.nan]
+        new = (each for ledger, old in zip(ledgers, known, strict=True) for each in ledger.delays[old:])
+        delays = [each.delay_s for each in new] or [np.nan]
         memory_mb = station.memory_info().rss / 1e6
         print(
             f"| {look * every_s / 60:.3g} | {memory_mb:.0f} | {cores} | {np.quantile(delays, 0.95):.2f} |", flush=True
@@ -234,9 +235,14 @@ def report(root: Path, ledgers: Sequence[Ledger]) -> None:
         if len(each := np.array([delay.delay_s for delay in some])):
             quantiles = " | ".join(f"{value:.2f}" for value in np.quantile(each, [0.5, 0.95, 1]))
             print(f"| {name} | {len(each)} | {quantiles} | {100 * np.mean(each <= WITHIN_S):.1f} |")
-    counts = {name: sum(getattr(ledger, name) for ledger in ledgers) for name in ("repeats", "taps", "faults")}
-    for name, number in {**tally(root, ledgers), **counts, "enrolments": len(enrolments)}.items():
+    faults = sum(ledger.faults for ledger in ledgers)
+    for name, number in {**tally(root, ledgers), "faults": faults, "enrolments": len(enrolments)}.items():
         print(f"{name}: {number}")
+    for name in ("repeats", "taps"):
+        causes = sum((getattr(ledger, name) for ledger in ledgers), Counter[str]())
+        print(f"{name}: {causes.total()}" + "".join(f"; {cause} {number}" for cause, number in causes.most_common()))
+    if enrolments:
+        print(f"an enrolment took at most {max(end - start for start, end in enrolments):.1f} s")
     print(f"the simulation was at most {max(ledger.late_s for ledger in ledgers):.2f} s late")
 
 

@@ -4,6 +4,7 @@ import asyncio
 import json
 import time
 import uuid
+from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -49,8 +50,8 @@ class Ledger:
     delays: list[Delay] = field(default_factory=list)  # over a sound link
     enrolments: list[tuple[float, float]] = field(default_factory=list)  # from when, until when
     faults: int = 0
-    repeats: int = 0
-    taps: int = 0
+    repeats: Counter[str] = field(default_factory=Counter)  # by their cause
+    taps: Counter[str] = field(default_factory=Counter)
     late_s: float = 0  # the most that the simulation itself fell behind the clock
 
 
@@ -62,7 +63,7 @@ class Phone:
         self._voice: list[tuple[int, Floats]] = []  # what is being said, and from which sample
         self._began = time.monotonic()
         self._up_at = self._down_at = 0.0  # until when each direction is blocked
-        self.troubled_until = 0.0
+        self.troubled_until = self.behind_at = 0.0  # the second: when the station last said that audio was too old
         self.worker, self.run, self.items = "", None, list[Reply]()
         self.progress: Reply | None = None
         self.pending: Reply | None = None
@@ -139,6 +140,7 @@ class Phone:
         match reply["type"]:
             case "heartbeat":
                 self.send("Echo", clock=reply["clock"])
+                self.behind_at = time.monotonic() if reply["behind"] else self.behind_at
             case "opened" if self.worker and self.run in (None, reply["before"]):
                 self.run, self.items = reply["run"], reply["items"]
                 if not self.is_listening:
@@ -200,9 +202,9 @@ class Inspector:
             await self._answer(place, [value] if words is None else words.tolist(), "Enter", text=value)
 
     async def _answer(self, place: tuple[int, int], words: Sequence[str], action: str, **fields: object) -> None:
-        phone, ledger = self._phone, self._ledger
+        phone, ledger, cause = self._phone, self._ledger, "by choice"
         for attempt in range(TRIES * (self._rng.random() > BY_HAND)):
-            ledger.repeats += attempt > 0
+            ledger.repeats[cause] += attempt > 0
             began, was_heard = time.monotonic(), phone.is_listening
             for number, word in enumerate(next(self._words[each]) for each in words):
                 await asyncio.sleep(self._rng.uniform(*BREATH_S) if number else 0)
@@ -210,11 +212,13 @@ class Inspector:
                 await _until(ended := time.monotonic() + word.duration_s)
             while phone.place == place and time.monotonic() < ended + PATIENCE_S:
                 await asyncio.sleep(CHUNK_S)
+            is_sound = was_heard and phone.troubled_until < began
             if phone.place != place:
-                if was_heard and phone.troubled_until < began:
+                if is_sound:
                     ledger.delays.append(Delay(ended, phone.changed_at - ended))
                 return
-        ledger.taps += 1
+            cause = "link" if not is_sound else "station behind" if phone.behind_at > began else "not understood"
+        ledger.taps[cause] += 1
         phone.act(action, place[1], **fields)
         while phone.pending:
             await asyncio.sleep(CHUNK_S)
