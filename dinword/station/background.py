@@ -11,7 +11,7 @@ from dinword.line.names import name_key
 from dinword.station.ear import Ear
 from dinword.station.strand import fulfil
 
-LONGEST_REST = 10  # in steps of its work
+LONGEST_REST = 20  # in steps of its work
 
 
 class _Job(NamedTuple):
