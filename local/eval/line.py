@@ -43,7 +43,7 @@ from dinword.station.access.register import Register
 from local import recipes
 from local.benchmarks import scenes
 from local.eval.inspector import voices_of
-from local.eval.line_device import RATE, SHEET, Inspector, Ledger, Phone, Word, make_trouble
+from local.eval.line_device import RATE, SHEET, Delay, Inspector, Ledger, Phone, Span, Word, make_trouble
 from local.simulate import mixing
 
 WORDS = ("pass", "fail", "rework", "next")
@@ -52,6 +52,7 @@ VOICE, MACHINE_DB, NOISE_S = 1 / 30, -10, 60
 JOINING_S = 1.0  # between two devices, at the start
 WITHIN_S = 0.7
 LOOKS = 12  # at the station's memory
+LOAD_S = 10.0  # over which the load of other programs is taken
 
 
 class Speaker(NamedTuple):
@@ -171,12 +172,30 @@ async def work(station: Station, root: Path, number: int, ledger: Ledger, option
     phone.switch_off()
 
 
-async def run_line(station: Station, root: Path, options: argparse.Namespace) -> list[Ledger]:
-    ledgers = [Ledger() for _ in range(options.devices)]
-    watching = asyncio.create_task(watch(station.process, ledgers, 60 * options.minutes / LOOKS))
+async def run_line(station: Station, root: Path, options: argparse.Namespace) -> tuple[list[Ledger], list[Span]]:
+    ledgers, crowded = [Ledger() for _ in range(options.devices)], list[Span]()
+    watching = asyncio.gather(
+        watch(station.process, ledgers, 60 * options.minutes / LOOKS), note_crowding(station.process, crowded)
+    )
     await asyncio.gather(*(work(station, root, number, ledger, options) for number, ledger in enumerate(ledgers)))
     watching.cancel()
-    return ledgers
+    return ledgers, crowded
+
+
+def used_s(station: psutil.Process) -> Floats:
+    """The processor's time so far: of the station, of the devices, and of all else."""
+    whole = psutil.cpu_times()
+    own = [sum(each.cpu_times()[:2]) for each in (station, psutil.Process())]
+    return np.array([*own, whole.user + whole.system + getattr(whole, "nice", 0) - sum(own)])
+
+
+async def note_crowding(station: psutil.Process, spans: list[Span]) -> None:
+    """When other programs left less than one core to the station and the devices."""
+    while True:
+        before, since = used_s(station), time.monotonic()
+        await asyncio.sleep(LOAD_S)
+        if (used_s(station) - before)[-1] / (time.monotonic() - since) > (psutil.cpu_count() or 1) - 1:
+            spans.append((since, time.monotonic()))
 
 
 async def watch(station: psutil.Process, ledgers: Sequence[Ledger], every_s: float) -> None:
@@ -184,15 +203,10 @@ async def watch(station: psutil.Process, ledgers: Sequence[Ledger], every_s: flo
         "| minute | station's memory, MB | cores: station | devices | all else | 95 % within, s |\n" + "|---" * 6 + "|"
     )
 
-    def used_s() -> Floats:
-        whole = psutil.cpu_times()
-        own = [sum(each.cpu_times()[:2]) for each in (station, psutil.Process())]
-        return np.array([*own, whole.user + whole.system + getattr(whole, "nice", 0) - sum(own)])
-
     for look in count(1):
-        before, since, known = used_s(), time.monotonic(), [len(ledger.delays) for ledger in ledgers]
+        before, since, known = used_s(station), time.monotonic(), [len(ledger.delays) for ledger in ledgers]
         await asyncio.sleep(every_s)
-        cores = " | ".join(f"{each:.2f}" for each in (used_s() - before) / (time.monotonic() - since))
+        cores = " | ".join(f"{each:.2f}" for each in (used_s(station) - before) / (time.monotonic() - since))
         new = (each for ledger, old in zip(ledgers, known, strict=True) for each in ledger.delays[old:])
         delays = [each.delay_s for each in new] or [np.nan]
         memory_mb = station.memory_info().rss / 1e6
@@ -224,14 +238,19 @@ def tally(root: Path, ledgers: Sequence[Ledger]) -> Counter[str]:
     return counts
 
 
-def report(root: Path, ledgers: Sequence[Ledger]) -> None:
+def report(root: Path, ledgers: Sequence[Ledger], crowded: Sequence[Span]) -> None:
     delays = [each for ledger in ledgers for each in ledger.delays]
     enrolments = [each for ledger in ledgers for each in ledger.enrolments]
-    meanwhile = [each for each in delays if any(start < each.at < end for start, end in enrolments)]
+    rows = {
+        "all": delays,
+        "while another worker is enrolled": [each for each in delays if _is_in(enrolments, each)],
+        "while other programs left a core": [each for each in delays if not _is_in(crowded, each)],
+        "while they left less": [each for each in delays if _is_in(crowded, each)],
+    }
     print(
         f"\n| spoken answers | count | median, s | 95 %, s | longest, s | within {WITHIN_S} s, % |\n" + "|---" * 6 + "|"
     )
-    for name, some in (("all", delays), ("while another worker is enrolled", meanwhile)):
+    for name, some in rows.items():
         if len(each := np.array([delay.delay_s for delay in some])):
             quantiles = " | ".join(f"{value:.2f}" for value in np.quantile(each, [0.5, 0.95, 1]))
             print(f"| {name} | {len(each)} | {quantiles} | {100 * np.mean(each <= WITHIN_S):.1f} |")
@@ -244,6 +263,10 @@ def report(root: Path, ledgers: Sequence[Ledger]) -> None:
     if enrolments:
         print(f"an enrolment took at most {max(end - start for start, end in enrolments):.1f} s")
     print(f"the simulation was at most {max(ledger.late_s for ledger in ledgers):.2f} s late")
+
+
+def _is_in(spans: Sequence[Span], delay: Delay) -> bool:
+    return any(start < delay.at <= end for start, end in spans)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -263,8 +286,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with tempfile.TemporaryDirectory(prefix="dinword-line-") as scratch:
         enrol_first_shift(root := Path(scratch), options.devices, options.speakers)
         with station_in(root, options.devices) as station:
-            ledgers = asyncio.run(run_line(station, root, options))
-        report(root, ledgers)
+            ledgers, crowded = asyncio.run(run_line(station, root, options))
+        report(root, ledgers, crowded)
 
 
 if __name__ == "__main__":

@@ -28,6 +28,7 @@ BY_HAND = 0.05  # of the answers, from the start
 SHEET = "line"
 
 Reply = dict[str, Any]
+Span = tuple[float, float]  # from when, until when
 
 
 class Word(NamedTuple):
@@ -48,7 +49,7 @@ class Ledger:
     shown: dict[tuple[int, int], str] = field(default_factory=dict)
     workers: dict[int, str] = field(default_factory=dict)  # by run
     delays: list[Delay] = field(default_factory=list)  # over a sound link
-    enrolments: list[tuple[float, float]] = field(default_factory=list)  # from when, until when
+    enrolments: list[Span] = field(default_factory=list)
     faults: int = 0
     repeats: Counter[str] = field(default_factory=Counter)  # by their cause
     taps: Counter[str] = field(default_factory=Counter)
