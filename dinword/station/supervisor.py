@@ -183,6 +183,7 @@ class Supervisor:
                 async with self._one_at_a_time:
                     self._register.set_pin(self._free(name), "")  # one that a failure has left behind
                     (self._folder.takes.words / file_name(name)).mkdir(parents=True)
+                self._switchboard.relist()
             case _:
                 async with self._one_at_a_time:
                     await self._change_worker(self._known(change.worker), change)

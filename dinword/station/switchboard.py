@@ -117,6 +117,12 @@ class Switchboard:
     async def remove_word(self, worker: str, word: str) -> None:
         await self._change(requests.RemoveWord(worker, word), f"The word '{word}' is being removed.")
 
+    def relist(self, but: Connection | None = None) -> None:
+        """The sheets or the workers have changed, which a device that lies at its home screen would not notice."""
+        for connection in self._connections.values():
+            if connection is not but:
+                connection.tell([{"type": "relisted"}])
+
     def close(self) -> None:
         """Once the sockets are closed: finish what is under way, and store what was learnt."""
         for connection in self._connections.values():
@@ -195,6 +201,10 @@ class Switchboard:
                     await self.rename_worker(worker, to)
                 case requests.RemoveWorker(worker):
                     await self.remove_worker(worker)
+                case requests.AddSheet() | requests.Retire():
+                    replies = await connection.run(connection.station.handle, message)
+                    self.relist(but=connection)
+                    return replies
                 case _:
                     return await connection.run(connection.station.handle, message)
         except Exception as error:

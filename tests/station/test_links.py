@@ -311,6 +311,16 @@ def test_a_device_comes_back_while_it_is_learnt_from_and_a_word_is_renamed_only_
     assert {take.word for take in takes if take.learnt} == {"fail", "good"}
 
 
+def test_other_devices_are_told_that_the_sheets_have_changed(board):
+    async def scene():
+        one, two = Socket(board, "one"), Socket(board, "two")
+        await two.told("heartbeat")
+        await one.ask("Retire", name="short", retired=True).told("overview")
+        await two.told("relisted")
+
+    played(scene)
+
+
 def test_a_worker_takes_over_from_another_device_and_their_removal_stops_them(board):
     async def scene():
         one, two = Socket(board, "one"), Socket(board, "two")

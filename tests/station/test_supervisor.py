@@ -89,6 +89,8 @@ def test_words_and_devices_are_renamed_and_removed(line, record):
     assert [each["word"] for each in workers(line)["Ann"]["words"]] == ["1", "2", "5", "6", "good"]
     with device.socket() as socket:
         socket.ask("Home", worker="Ann")
+        manage("AddWorker", worker="Cy")
+        assert "relisted" in socket.send()
         manage("RenameDevice", id=device.id, to="Cell 4")
         shown = line.supervisor.get("/line")["devices"][1]
     assert [shown[key] for key in ("name", "connected", "worker")] == ["Cell 4", True, "Ann"]

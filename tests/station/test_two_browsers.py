@@ -105,6 +105,7 @@ def test_from_pairing_to_finished_parts_on_two_devices_at_once(tmp_path, opening
         tablet.find("#checklist-file").send_keys(str(tmp_path / "Bracket.csv"))
         tablet.tap("#take-sheet")
         tablet.shows(".card", "Bracket")
+        phone.shows(".card", "Bracket")
         phone.driver.refresh()
         for browser in (phone, tablet):
             browser.run("(await import('./store.js')).update({ speak: false })")

@@ -1,4 +1,5 @@
 // The first screen: workers, sheets, the newest parts and settings.
+import { unsettle } from "./guard.js";
 import { asWorker, start } from "./inspect.js";
 import { on, send } from "./link.js";
 import { question } from "./question.js";
@@ -58,6 +59,8 @@ function change(worker) {
   question(worker, "A new name also goes on the results that they have.",
     ["Rename", (to) => send("RenameWorker", { worker, to }), { value: worker, maxLength: 40 }], ["Remove…", remove]);
 }
+
+on("relisted", () => state.screen === "home" && [unsettle(), ask()]); // the buttons may move under a finger
 
 on("worker", (changed) => {
   if (changed.was === state.worker) update({ worker: changed.is });
