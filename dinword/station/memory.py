@@ -2,10 +2,11 @@
 
 import ctypes
 import platform
+import sys
 
 M_ARENA_MAX = -8  # of malloc.h
 
-_glibc = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
+_glibc = ctypes.CDLL(None) if sys.platform == "linux" and platform.libc_ver()[0] == "glibc" else None
 
 
 def share_one_heap() -> None:
