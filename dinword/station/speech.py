@@ -22,13 +22,17 @@ _UNFIT = "ja af an be cv gn he ia ka kk kl ku ky la lb mi my py qu th tk uz"
 _VOICES = {"zh": "cmn-latn-pinyin"}  # the plain one reads characters as English
 
 
-@cache
 def languages() -> list[str]:
-    """By their codes, such as "de"."""
+    """By their codes, such as "de". A failure is not remembered: a machine that is starting may just be slow."""
     try:
-        table = _run("--voices").decode(errors="replace")
+        return _listed()
     except DinwordError:
         return []
+
+
+@cache
+def _listed() -> list[str]:
+    table = _run("--voices").decode(errors="replace")
     return sorted(set(re.findall(r"(?:^ *\d+ +|\()([a-z]{2})[- ]", table, re.MULTILINE)) - set(_UNFIT.split()))
 
 

@@ -2,6 +2,7 @@
 
 import io
 import shutil
+from functools import cache
 
 import numpy as np
 import pytest
@@ -132,3 +133,15 @@ def test_the_station_speaks_a_text_in_the_language_that_is_asked_for():
     )
     with pytest.raises(DinwordError, match="no voice for 'xx'"):
         speech.spoken("a", "xx")
+
+
+def test_a_voice_that_was_too_slow_once_is_asked_again(monkeypatch):
+    def run(*_):
+        if answers.pop() is None:
+            raise DinwordError("timed out")
+        return b" 5  de  --/M  German"
+
+    answers = ["in time", None]
+    monkeypatch.setattr(speech, "_run", run)
+    monkeypatch.setattr(speech, "_listed", cache(speech._listed.__wrapped__))
+    assert [speech.languages() for _ in range(3)] == [[], ["de"], ["de"]]
