@@ -269,7 +269,7 @@ def test_an_enrolment_and_learning_give_way_to_the_ear(board, monkeypatch):
     async def scene():
         one = Socket(board, "one")
         await one.inspect("Ann")
-        assert rests.pop("device") >= 4  # each of the two takes is tried, and then cut
+        assert rests.pop("device") >= 12  # each of two takes is read, cut and tried, and then read and cut
         await one.say("pass fail").ask("Confirm", id="a", checklist="short", run=one.run, item=2).told("learnt")
         assert rests["learning"] >= 2
 
