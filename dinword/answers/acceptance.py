@@ -1,7 +1,7 @@
 """How sure a value is, after one hearing or several."""
 
 from collections.abc import Mapping, Sequence
-from math import hypot, log, sqrt, tanh
+from math import hypot, inf, log, sqrt, tanh
 from statistics import fmean
 from typing import NamedTuple
 
@@ -24,7 +24,8 @@ class Acceptance(NamedTuple):
     def certainty(self, value: str, now: Mapping[str, float], earlier: Sequence[Mapping[str, float]]) -> float:
         """From the posteriors of values in this hearing, and in the `earlier` ones that were doubted."""
         terms = terms_of_value(value, now, earlier)
-        return (1 + tanh(sum(weight * term for weight, term in zip(self, terms, strict=True)) / 2)) / 2
+        log_odds = sum(weight * term for weight, term in zip(self, terms, strict=True))
+        return (1 + tanh(min(log_odds, self.constant + _best_lead(value, now, earlier)) / 2)) / 2
 
 
 def terms_of_value(value: str, now: Mapping[str, float], earlier: Sequence[Mapping[str, float]]) -> list[float]:
@@ -43,6 +44,20 @@ def _apart(value: str, now: Mapping[str, float], before: Mapping[str, float]) ->
     rivals.append((max(1 - sum(now.values()), SUREST), min(1 - sum(before.values()), own)))  # anything else
     weights, posteriors = zip(*rivals, strict=True)
     return log((own + FAINTEST) / (fmean(posteriors, weights) + FAINTEST))
+
+
+def _best_lead(value: str, now: Mapping[str, float], earlier: Sequence[Mapping[str, float]]) -> float:
+    """In nats, over the rival that it never shook off. To be narrowly ahead again and again is no better than once.
+
+    Most wrong values are so: a speaker says one word much like their take of another, every time.
+    """
+    hearings = [each for each in (now, *earlier) if each.get(value)]
+    leads = (
+        max(log(each[value] / each[rival]) if each.get(rival) else inf for each in hearings)
+        for rival in now
+        if rival != value
+    )
+    return min(leads, default=inf) if hearings else inf
 
 
 class AnswerModel(NamedTuple):

@@ -119,10 +119,12 @@ def test_a_value_is_judged_as_a_whole(script, value):
     ("script", "value"),
     [
         ("pass/fail", None),
-        ("pass/fail 2s pass/fail", "Pass"),
+        ("pass@0.85", None),
+        ("pass@0.85 2s pass@0.85", "Pass"),
+        ("pass/fail 2s pass/fail 2s pass/fail", None),  # the same doubt each time is the voice's
         ("fail/pass 2s pass/fail", None),
         ("fail/pass 2s pass", "Pass"),
-        ("pass/fail 25s pass/fail", None),
+        ("pass@0.85 25s pass@0.85", None),
         ("?pass 2s ?pass", None),
         ("pass+?fail", None),  # talk that begins like an answer
         ("?fail+pass", None),
@@ -132,11 +134,16 @@ def test_a_repeat_is_evidence(script, value):
     assert Talk([SEAM], certainty=0.97).say(script).values == [value]
 
 
+def test_two_hearings_with_different_doubts_settle_a_value():
+    assert Talk([GAP], certainty=0.97).say("1+2/9+5 2s 1+2+5/7").values == ["12.5"]
+    assert Talk([GAP], certainty=0.97).say("1+2/9+5 2s 1+2/9+5").values == [None]
+
+
 def test_a_doubted_hearing_does_not_carry_over_to_the_next_item():
-    assert Talk([SEAM, SEAM], certainty=0.97).say("pass/fail 2s pass 2s pass/fail").values == ["Pass", None]
-    talk = Talk([SEAM, SEAM], certainty=0.97).say("pass/fail")
+    assert Talk([SEAM, SEAM], certainty=0.97).say("pass@0.85 2s pass 2s pass@0.85").values == ["Pass", None]
+    talk = Talk([SEAM, SEAM], certainty=0.97).say("pass@0.85")
     talk.inspection.command("skip")
-    assert talk.say("pass/fail").values == ["", None]
+    assert talk.say("pass@0.85").values == ["", None]
 
 
 def test_an_earlier_hearing_counts_as_far_as_it_rules_out_the_rivals_of_this_one():
