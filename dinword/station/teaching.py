@@ -1,7 +1,7 @@
 """What a run's confirmed answers teach the worker's model, and what a change of mind takes back."""
 
 import time
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 
@@ -85,7 +85,7 @@ class Teaching:
         if not self._lesson or not (disputed or words):
             return []
         self._taught |= confirmed
-        chosen = self._lesson.rations.chosen(words, time.monotonic())
+        chosen = self._lesson.choose(words)
         # Lessons queue up at the start of a shift, and each holds its words' sounds until its turn.
         words = words if self._folder.settings.read().keep_audio else chosen
         revise = partial(self._lesson.revise, disputed, words, chosen, self._chores.saves_at_times)
@@ -102,11 +102,18 @@ class Lesson:
         recogniser, self._borrowed = with_borrowed(folder, worker, own, wanted)
         if not recogniser:
             raise DinwordError("no word has been recorded yet")
-        self.recogniser, self.rations, self._has_saved = recogniser, Rations(), False
+        self.recogniser, self._rations, self._has_saved = recogniser, Rations(), False
+        self._waiting = deque[Sequence[Confirmed]]()  # what was chosen, and has yet to be learnt
 
     @property
     def is_current(self) -> bool:
         return self._edition == self._model.edition
+
+    def choose(self, words: Sequence[Confirmed]) -> list[Confirmed]:
+        """For a later `revise`. While earlier words wait, only corrections join them: so the queue is bounded."""
+        offered = list(filter(_is_misheard, words)) if any(tuple(self._waiting)) else words
+        self._waiting.append(chosen := self._rations.chosen(offered, time.monotonic()))
+        return chosen
 
     def revise(
         self, disputed: Sequence[Confirmed], words: Sequence[Confirmed], chosen: Sequence[Confirmed], may_wait: bool
@@ -140,6 +147,8 @@ class Lesson:
                 corpus.write_corpus(folder)
         except (DinwordError, OSError) as error:
             return [views.learnt(problem="\n".join(views.faults_of(error)))]
+        finally:
+            self._waiting.popleft()
         return [views.learnt(len(chosen) - len(refused), len(refused))]
 
 
@@ -154,11 +163,15 @@ class Rations:
         chosen = []
         for each in reversed(words):
             is_due = self._learnt[each.said] < limits.LEARNT_TAKES or now >= self._last_at[each.said] + REFRESH_S
-            if is_due or word_key(each.heard.word) != word_key(each.said):
+            if is_due or _is_misheard(each):
                 chosen.append(each)
                 self._learnt[each.said] += 1
                 self._last_at[each.said] = now
         return chosen[::-1]
+
+
+def _is_misheard(word: Confirmed) -> bool:
+    return word_key(word.heard.word) != word_key(word.said)
 
 
 def _was_best(word: Confirmed) -> bool:

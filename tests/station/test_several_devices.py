@@ -215,6 +215,25 @@ def test_a_lesson_that_waits_holds_only_the_sounds_that_it_needs(root, monkeypat
     assert {each.said for some in waiting[0].args[:3] for each in some} == {"pass"}
 
 
+def test_while_a_workers_lesson_waits_only_corrections_join_it(root, monkeypatch):
+    def part(take):
+        one.say(said("pass fail", take))
+        one.act("Confirm", 2)
+
+    waiting = []
+    monkeypatch.setattr(teaching.Chores, "do", lambda _, worker, chore: waiting.append(chore) or [])
+    one, _, _ = devices_in(root)
+    one.inspect("Ann")
+    part(1)
+    one.act("Next", 2)
+    part(2)
+    one.act("Correct", 0, was="pass", text="fail", learn=True)
+    offered = [reply["words"] + reply["refused"] for chore in waiting for reply in chore()]
+    one.act("Next", 2)
+    part(3)
+    assert (offered, waiting[-1]()[0]["words"]) == ([2, 0, 1], 2)
+
+
 def test_a_damaged_model_stops_only_its_own_worker(root):
     devices_in(root)[0].words("Ann")
     (root / "models/Ann/model.h5").write_bytes(b"not a model")
