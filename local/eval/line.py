@@ -174,11 +174,13 @@ async def work(station: Station, root: Path, number: int, ledger: Ledger, option
 
 async def run_line(station: Station, root: Path, options: argparse.Namespace) -> tuple[list[Ledger], list[Span]]:
     ledgers, crowded = [Ledger() for _ in range(options.devices)], list[Span]()
-    watching = asyncio.gather(
-        watch(station.process, ledgers, 60 * options.minutes / LOOKS), note_crowding(station.process, crowded)
-    )
+    watching = [
+        asyncio.create_task(watch(station.process, ledgers, 60 * options.minutes / LOOKS)),
+        asyncio.create_task(note_crowding(station.process, crowded)),
+    ]
     await asyncio.gather(*(work(station, root, number, ledger, options) for number, ledger in enumerate(ledgers)))
-    watching.cancel()
+    for task in watching:
+        task.cancel()
     return ledgers, crowded
 
 
