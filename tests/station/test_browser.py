@@ -1,5 +1,7 @@
 """The whole path in Chromium, with WAV files of synthetic speech as its microphone."""
 
+import time
+
 import numpy as np
 from inspecting import DIGITS, said, table
 from material import write_audio
@@ -72,7 +74,9 @@ def test_enrol_inspect_correct_reload_and_download(browser, serving, tmp_path):
     browser.shows("#alarm", "No connection")
 
     with serving(port):
-        browser.until(lambda: not browser.find("#alarm").is_displayed() and not browser.find("#busy").is_displayed())
+        for _ in range(2):  # after a slow start the next heartbeat may bring a bar, which moves the rows under the tap
+            time.sleep(1)
+            browser.until(lambda: not (browser.find("#alarm").is_displayed() or browser.find("#busy").is_displayed()))
         browser.tap("#sheet li:nth-child(2) button")
         browser.press("13\n")
         browser.shows("#sheet", "13.0")
