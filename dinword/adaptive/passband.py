@@ -8,7 +8,7 @@ from dinword.adaptive.spectra import band_count
 from dinword.core.arrays import Floats
 from dinword.dsp.mel import band_edges_hz
 
-NARROW_RATE, WIDE_RATE = 8000, 16000
+WIDE_RATE = 16000
 LOWEST_HZ, HIGHEST_HZ = 240, 3700  # that a telephone or a wireless headset passes
 BASS_HZ, VOWEL_HZ = 170, (300, 1000)
 CUT_BASS = 0.2  # of the power in the vowels' bands
@@ -21,9 +21,9 @@ def passband_of(mean: Floats, noise: Floats) -> Floats:
 
     Babble has little bass and some machines no treble, so only the lack of both shows a headset's narrow band.
     """
-    hz, both = _centres_hz(len(mean)), np.stack([mean, noise])
-    if hz[-1] < FADED_FROM_HZ:
-        return np.ones(len(hz), np.float32)
+    if len(mean) != band_count(WIDE_RATE):
+        return np.ones(len(mean), np.float32)
+    hz, both = _centres_hz(), np.stack([mean, noise])
     vowels = both[:, (hz > VOWEL_HZ[0]) & (hz < VOWEL_HZ[1])].mean(axis=1)
     lacks_bass = both[:, hz < BASS_HZ].mean(axis=1) < CUT_BASS * vowels
     lacks_treble = both[:, hz > FADED_FROM_HZ].mean(axis=1) < FADED_SHARE * both.mean(axis=1)
@@ -34,5 +34,5 @@ def passband_of(mean: Floats, noise: Floats) -> Floats:
 
 
 @cache
-def _centres_hz(bands: int) -> Floats:
-    return band_edges_hz(WIDE_RATE if bands == band_count(WIDE_RATE) else NARROW_RATE, bands)[1:-1]
+def _centres_hz() -> Floats:
+    return band_edges_hz(WIDE_RATE, band_count(WIDE_RATE))[1:-1]

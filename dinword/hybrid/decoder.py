@@ -71,7 +71,7 @@ class Decoder:
         return self._word_in(self.everything, [])
 
     def words(self, horizon: int, *, more_to_come: bool) -> Partial:
-        """The encoder proposes them. So does `adaptive` where it has a throat signal: without, it finds no more."""
+        """The encoder proposes them. So does `adaptive` with a throat signal: without, few of its own are accepted."""
         if not self._has_a_voice():
             return Partial([], 0, [])
         by_encoder = self._spans(more_to_come)
