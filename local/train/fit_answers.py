@@ -33,7 +33,7 @@ from local.train.fitting import add_manifest_arguments
 from local.train.material import Material, read_material
 from local.train.shifts import OTHER, Question, Said, draw_shift
 
-BACKGROUND, KNOWN, UNKNOWN = range(3)
+KINDS = BACKGROUND, KNOWN, UNKNOWN = range(3)
 PRECISION = 1.0  # of the prior on the weight of each standardised term
 STRAY_WEIGHT = 0.3  # a shift has far more asides and coughs than a day at work has
 DOUBTED = 0.97  # a value is said again after a hearing with less of a posterior
@@ -102,7 +102,7 @@ def fit(lattices: Sequence[Lattice], system: str) -> dict[str, Any]:
     for _ in range(2):
         model = fit_slots(lattices, model, TERMS[system])
     rows, right, weights = map(np.array, zip(*(row for each in lattices for row in _values(each, model)), strict=True))
-    fitted = Acceptance(*np.roll(_logistic(rows[:, 1:], right.astype(int), weights)[:, 0], 1).round(3).tolist())
+    fitted = Acceptance(*np.roll(_logistic(rows[:, 1:], right.astype(int), 2, weights)[:, 0], 1).round(3).tolist())
     return {"terms": model.terms, "sharpness": model.sharpness, "acceptance": fitted._asdict()}
 
 
@@ -117,7 +117,7 @@ def fit_slots(lattices: Sequence[Lattice], model: SlotModel, terms: Sequence[str
                     if proposal.confidence:
                         rows.append(terms_of({**proposal.evidence, **context}, terms)[:-1])
                         kinds.append(kind)
-    weights = _logistic(np.array(rows), np.array(kinds), np.ones(len(rows)))
+    weights = _logistic(np.array(rows), np.array(kinds), len(KINDS), np.ones(len(rows)))
     return model._replace(terms=dict(zip([*terms, CONSTANT], map(tuple, weights.round(3).tolist()), strict=True)))
 
 
@@ -152,10 +152,10 @@ def _values(lattice: Lattice, model: SlotModel) -> Iterator[tuple[list[float], b
             earlier = [found.values] * (found.posterior < DOUBTED)
 
 
-def _logistic(rows: Floats, kinds: Ints, weights: Floats) -> Floats:
-    """(term + 1, kind - 1) the log odds of each kind against the first. The last row is the constant."""
+def _logistic(rows: Floats, kinds: Ints, count: int, weights: Floats) -> Floats:
+    """(term + 1, count - 1) the log odds of each kind against the first. The last row is the constant."""
     mean, spread = rows.mean(axis=0), rows.std(axis=0) + 1e-6
-    x, wanted = np.column_stack([(rows - mean) / spread, np.ones(len(rows))]), np.eye(kinds.max() + 1)[kinds]
+    x, wanted = np.column_stack([(rows - mean) / spread, np.ones(len(rows))]), np.eye(count)[kinds]
     precisions = np.append(np.full(len(mean), PRECISION), 1e-3)[:, None]
 
     def loss(flat: Floats) -> tuple[float, Floats]:
@@ -165,7 +165,7 @@ def _logistic(rows: Floats, kinds: Ints, weights: Floats) -> Floats:
         entropy = -weights @ (wanted * log_softmax(logits, axis=1)).sum(axis=1)
         return entropy + (precisions * w * w).sum() / 2, gradient.ravel()
 
-    w = minimize(loss, np.zeros(x.shape[1] * kinds.max()), jac=True, method="L-BFGS-B").x.reshape(x.shape[1], -1)
+    w = minimize(loss, np.zeros(x.shape[1] * (count - 1)), jac=True, method="L-BFGS-B").x.reshape(x.shape[1], -1)
     return np.vstack([w[:-1] / spread[:, None], w[-1] - (mean / spread) @ w[:-1]])
 
 
