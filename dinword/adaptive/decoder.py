@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -50,6 +50,10 @@ class SearchSpace:
     def bias(self) -> Floats:
         """(word,) the prior with which each competes."""
         return np.where(self.allowed, self.log_prior, DECOY_LOG_PRIOR)
+
+    def handicapped(self, nats: Floats) -> "SearchSpace":
+        """With each word's prior lowered by (word,) `nats`."""
+        return replace(self, log_prior=self.log_prior - nats)
 
     def choose(self, scores: dict[int, float]) -> "Choice":
         """Among words with these scores in nats, of which at least one is allowed."""

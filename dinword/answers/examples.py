@@ -1,7 +1,7 @@
 """The digits of accepted values, to which a stream may adapt."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from dinword.answers.grammar import DIGITS
@@ -13,24 +13,17 @@ REMEMBERED = 12  # of each digit
 
 class Examples:
     def __init__(self) -> None:
-        self._latest_first: dict[str, deque[Proposal]] = {digit: deque(maxlen=REMEMBERED) for digit in DIGITS}
-        self._origin: object = None
+        self._of: dict[str, deque[Proposal]] = {digit: deque(maxlen=REMEMBERED) for digit in DIGITS}
+
+    def __iter__(self) -> Iterator[Proposal]:
+        """Each digit's latest comes last."""
+        return chain(*self._of.values())
 
     def add(self, words: Iterable[Word]) -> None:
         for word in words:
             if isinstance(word, Proposal) and word.word in DIGITS and word.confidence >= SURE:
-                if word.origin is not self._origin:
-                    self.clear()
-                self._latest_first[word.word].appendleft(word)
-                self._origin = word.origin
+                self._of[word.word].append(word)
 
     def clear(self) -> None:
-        for examples in self._latest_first.values():
+        for examples in self._of.values():
             examples.clear()
-
-    def balanced(self) -> list[Proposal]:
-        """Equally many of each digit, the latest last.
-
-        A template that has taken on the noise of the moment fits any sound better, and would beat one that has not.
-        """
-        return list(chain(*zip(*self._latest_first.values(), strict=False)))[::-1]

@@ -85,7 +85,7 @@ class AnswerListener(Generic[R]):
             self.forget()
         elif hearing.kind == "accepted":
             self._examples.add(hearing.words)
-            self.listener.adapt(self._examples.balanced())
+            self.listener.adapt(list(self._examples))
         return hearing
 
     def _measured(self, word: Word) -> Proposal:

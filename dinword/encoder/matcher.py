@@ -16,12 +16,12 @@ from dinword.matching.search import Path, search
 PROPOSING_COSINE = 0.23  # a word is proposed where it matches better than this,
 ABSENCE_COST = 0.5  # and by this much more where no voice is present, or it would run on into its own echo
 KEEN_COSINE, KEEN_EDGE_SHARE = 0.17, 0.4  # a digit in a string may be faint, and lose its ends to its neighbours
-RANKING_COSINE = 0.3
+GAINING_COSINE, COLOUR_SHARE = 0.15, 0.5  # a frame gains above the first, plus so much of its word's mean cosine
 STRETCH_REACH_FRAMES = 5  # a word's worst stretch is about a syllable long
 END_FRAMES = 12
 LINGERING_COSINES = 0.15, 0.35
 RAISED = 0.03, 0.15  # rises of pitch. A real voice has changed most of its sound by the second, under half an octave
-LEAST_WEIGHT = 0.1  # of a template's frame in which no voice is present
+LEAST_WEIGHT = 0.1  # of a frame in which no voice is present
 CENTRING = 0.65  # of a word's mean vector is put down to voice and room. The rest tells one steady vowel from another
 
 
@@ -32,8 +32,8 @@ class Alignment(NamedTuple):
     frames: Ints  # (template frame,) the observed frame under each
     cosines: Floats  # (template frame,)
     weights: Floats  # (template frame,) with a mean of 1
-    correlation: float
-    length: float  # the logarithm of the template's frames in which the voice is present
+    correlation: float  # which asks whether all of the template was heard,
+    gain: float  # and this whether it accounts for all that was heard
 
     @property
     def similarity(self) -> float:
@@ -55,8 +55,17 @@ class Matcher:
         return search(costs, chains, loop=True).best_sequence(unfinished=more_to_come)
 
     def gains(self, frames: slice) -> Floats:
-        """(template,) how well each accounts for one word in these frames."""
-        return -search(RANKING_COSINE - self.cosines[frames], self._templates.chains, loop=False).chain_costs()
+        """(template,) how well each accounts for the voice in these frames, as one word.
+
+        Frames err together, so their sum is set against the root of their number.
+        """
+        chains, cosines = self._templates.chains, self.cosines[frames]
+        weights = LEAST_WEIGHT + self._heard.presence[frames]
+        in_any_order = np.add.reduceat(weights @ cosines / weights.sum(), chains.firsts) / chains.lengths
+        needed = (GAINING_COSINE + COLOUR_SHARE * in_any_order).astype(np.float32)[chains.chain_of]
+        return -search(weights[:, None] * (needed - cosines), chains, loop=False).chain_costs() / math.sqrt(
+            weights.sum()
+        )
 
     def align(self, frames: slice, gains: Floats, words: Iterable[int]) -> dict[int, Alignment]:
         """The likeliest template of each word."""
@@ -69,10 +78,10 @@ class Matcher:
             cosines[covered] = block[covered, path.states]
             cosines[covered[1:]] -= WARP_COST * (path.states[1:] - path.states[:-1] != 1)
             weights = LEAST_WEIGHT + templates.presence[states]
-            length, weights = math.log(weights.sum()), weights / weights.mean()
+            weights /= weights.mean()
             under = frames.start + path.states.take(np.arange(len(block)) - path.start, mode="clip")
             alike = correlation(self._heard.vectors[under], templates.directions[states], weights)
-            alignments[word] = Alignment(template, under, cosines, weights, alike, length)
+            alignments[word] = Alignment(template, under, cosines, weights, alike, float(gains[template]))
         return alignments
 
     def match_of(self, alignment: Alignment) -> Match:

@@ -88,6 +88,11 @@ class Templates:
             vectors[:] = (ENROLLED_WORTH * vectors + sum(heard)) / (ENROLLED_WORTH + len(heard))
         return Templates(rows, self.lengths, self.words)
 
+    def familiarity(self, matches: Sequence[Match], words: int) -> Floats:
+        """(word,) from 0 to 1: how far `adapted` draws the templates of each of so many `words` to these."""
+        counts = np.bincount(self.words[[match.template for match in matches]], minlength=words)
+        return 1 - ENROLLED_WORTH / (ENROLLED_WORTH + np.minimum(counts, LATEST_MATCHES))
+
 
 def gathered(templates: Sequence[Floats], words: Ints) -> Templates:
     return Templates(np.concatenate(templates), np.array([len(one) for one in templates]), words)

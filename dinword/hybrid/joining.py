@@ -23,7 +23,7 @@ class Weights(NamedTuple):
     spectral_growth: float  # of its logarithm, with the error
     similarity: float
     similarity_growth: float  # with what is audible
-    length: float  # in similarity, for its logarithm: a short template finds something like itself in any word
+    gain: float  # a short template finds something like itself in any word, but leaves the rest of it unexplained
 
 
 FITTED = Weights(**read_fitted(__file__))  # by local.train.fit_joining
@@ -34,16 +34,16 @@ class Scores(NamedTuple):
 
     spectral: Floats
     similarity: Floats
-    length: Floats  # the logarithm of the template's frames in which the voice is present
+    gain: Floats
     error: float
     audible: float  # the logarithm of the frames' worth of speech that stands above the noise, against the usual
 
     def joined(self, weights: Weights) -> Floats:
         """(word,) nats."""
-        similarity = self.similarity + weights.length * self.length
         return (
             weights.spectral * np.exp(weights.spectral_growth * self.error) * self.spectral
-            + weights.similarity * np.exp(weights.similarity_growth * self.audible) * similarity
+            + weights.similarity * np.exp(weights.similarity_growth * self.audible) * self.similarity
+            + weights.gain * self.gain
         )
 
 
@@ -52,9 +52,7 @@ def scores_of(spectral: Mapping[int, float], alignments: Mapping[int, Alignment]
 
     Frames err together, so what their sum holds against a word counts ever less.
     """
-    rows = np.array(
-        [[score, alignments[word].correlation, alignments[word].length] for word, score in spectral.items()]
-    )
-    nats, similarity, length = (rows - rows.max(axis=0)).T
+    rows = np.array([[score, alignments[word].correlation, alignments[word].gain] for word, score in spectral.items()])
+    nats, similarity, gain = (rows - rows.max(axis=0)).T
     audible = np.clip(best["audibility"] + best["length"] - USUAL_AUDIBLE, *AUDIBLE_RANGE)
-    return Scores(np.arcsinh(nats), similarity, length, float(np.clip(best["error"], *ERROR_RANGE)), float(audible))
+    return Scores(np.arcsinh(nats), similarity, gain, float(np.clip(best["error"], *ERROR_RANGE)), float(audible))

@@ -1,7 +1,7 @@
 """The default recogniser: `adaptive`, joined with a small pretrained encoder. See docs/hybrid.md."""
 
 import hashlib
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,10 +14,10 @@ from dinword.core.speech import Period, Utterance
 from dinword.core.takes import Enrolment, Take
 from dinword.encoder.checkpoint import find_checkpoint, read_checkpoint
 from dinword.encoder.features import mel_power
-from dinword.encoder.matcher import RANKING_COSINE, Matcher
+from dinword.encoder.matcher import PROPOSING_COSINE, Matcher
 from dinword.encoder.sharing import shared
 from dinword.encoder.streaming import Encoder
-from dinword.encoder.templates import Templates, condensed, gathered, template_of
+from dinword.encoder.templates import Match, Templates, condensed, gathered, template_of
 from dinword.encoder.weights import fingerprint_of, fitted_encoder
 from dinword.encoder.whisper import STRIDE
 from dinword.hybrid.decoder import Decoder, SearchSpace
@@ -31,6 +31,7 @@ from dinword.systems.spotting import Adapting, Decoders, FrontEnd, Pace, Spotter
 IDLE_STEP_S = 0.4  # live, from one search to the next while no word has begun
 SLACK_S = 0.03  # a word may wait this much longer than it must, or each shift of its end would cost another search
 FLUENT_SPEED = 1.6  # a digit in a string may last under half as long as its take, which no template can be warped to
+FAMILIAR_NATS = 2.0  # are asked of a word that is adapted: its templates then fit any sound of the moment better
 
 
 @dataclass(frozen=True)
@@ -121,12 +122,10 @@ class Hybrid(Spotter[Settings, Model]):
         return FeatureExtractor(model.rate, model.encoder).push
 
     def decoders(self, model: Model, speaker: str) -> Decoders:
-        return self._decoders_with(model, speaker, keen=False)(model.templates_for(speaker))
+        return self._adapting(model, speaker, model.templates_for(speaker), keen=False)(())
 
     def lattice_decoders(self, model: Model, speaker: str) -> Adapting:
-        decoders_with = self._decoders_with(model, speaker, keen=True)
-        templates = model.templates_for(speaker).with_faster(FLUENT_SPEED)
-        return lambda matches: decoders_with(templates.adapted(matches))
+        return self._adapting(model, speaker, model.templates_for(speaker).with_faster(FLUENT_SPEED), keen=True)
 
     def explain(self, model: Model, utterance: Utterance, period: Period, word: str) -> Explanation:
         templates, (first, sound) = model.templates_for(utterance.speaker), around(utterance, period)
@@ -137,17 +136,21 @@ class Hybrid(Spotter[Settings, Model]):
         [best] = matcher.align(frames, matcher.gains(frames), [model.vocabulary.index(word)]).values()
         start, stop = int(best.frames[0]), int(best.frames[-1]) + 1
         costs = np.repeat(
-            RANKING_COSINE - matcher.cosines[start:stop, templates.states_of(best.template)], STRIDE, axis=0
+            PROPOSING_COSINE - matcher.cosines[start:stop, templates.states_of(best.template)], STRIDE, axis=0
         )
         cells = np.column_stack([STRIDE * (best.frames - start), np.arange(len(best.frames))])
         return Explanation("cost", costs, cells, seconds(first + STRIDE * start))
 
-    def _decoders_with(self, model: Model, speaker: str, *, keen: bool) -> Callable[[Templates], Decoders]:
+    def _adapting(self, model: Model, speaker: str, enrolled: Templates, *, keen: bool) -> Adapting:
         spectral, cohort = self._adaptive.spaces(model.spectral, speaker), model.encoder.projection.cohort
         shortlist = self.settings.decode.encoder_shortlist
 
-        def decoders(templates: Templates) -> Decoders:
-            return lambda task: partial(Decoder, SearchSpace(spectral(task), templates, cohort, shortlist, keen))
+        def decoders(matches: Sequence[Match]) -> Decoders:
+            templates = enrolled.adapted(matches)
+            handicaps = FAMILIAR_NATS * enrolled.familiarity(matches, len(model.vocabulary))
+            return lambda task: partial(
+                Decoder, SearchSpace(spectral(task).handicapped(handicaps), templates, cohort, shortlist, keen)
+            )
 
         return decoders
 

@@ -20,7 +20,7 @@ from local import recipes
 from local.train.fitting import add_encoder_argument, system_of
 from local.train.trials import Corpus, enrolled, families, read_set
 
-START = Weights(1, 0, 20, 0, 0)
+START = Weights(1, 0, 10, 0, 2)
 ABSENT = -1e3  # the score of a place on the shortlist that no word fills
 
 

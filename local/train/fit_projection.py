@@ -25,6 +25,7 @@ from local.train.material import Material
 from local.train.tapes import LONGEST_FRAMES, Tapes
 from local.train.teacher import targets_of
 
+TUNED_SHARE = 0.75  # the material is narrow, and all of the tuning would forget too much of other voices and languages
 COHORT, COHORT_FRAMES_A_TAPE = 512, 4
 
 T = TypeVar("T")
@@ -41,6 +42,7 @@ def fit(material: Material, whisper: Whisper, steps: int, seed: int, work: Path,
     rng = np.random.default_rng([seed, 1])
     targets = _kept(work / "targets.pickle", lambda: targets_of(material.clips, tapes, whisper, rng))
     network = trained(whisper, tapes, targets, steps, seed, work / f"checkpoint-{steps}.pt")
+    network.shrink(TUNED_SHARE)
 
     rng, members = np.random.default_rng([seed, 4]), []
     for _ in range(COHORT // COHORT_FRAMES_A_TAPE):

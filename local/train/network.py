@@ -99,6 +99,14 @@ class Network(nn.Module):
             for block, change in zip(self._blocks, wanted - profiles(local=True), strict=True):
                 block.distances.add_(change)
 
+    @torch.no_grad()
+    def shrink(self, share: float) -> None:
+        """Keep this `share` of what the adapters change."""
+        for module in self.modules():
+            if isinstance(module, AdaptedLinear):
+                module.up.mul_(share)
+                module.bias.mul_(share)
+
     def adapters(self) -> list[Adapter]:
         """In the order of `tuning.layers_of`."""
         return [module.adapter() for module in self.modules() if isinstance(module, AdaptedLinear)]

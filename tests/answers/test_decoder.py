@@ -8,7 +8,7 @@ import pytest
 from talking import GAP, SEAM, SLOTS, Talk, proposal
 
 from dinword.answers.acceptance import terms_of_value
-from dinword.answers.examples import Examples
+from dinword.answers.examples import REMEMBERED
 from dinword.sheets.item import Item
 
 FREE, SIGNED_FREE = (Item("bore", minimum=Decimal(low), maximum=Decimal(30)) for low in (0, -1))
@@ -155,19 +155,11 @@ def test_an_earlier_hearing_counts_as_far_as_it_rules_out_the_rivals_of_this_one
     assert apart({"129": 1}) < -3
 
 
-def test_the_sure_digits_of_accepted_values_are_adapted_to_and_each_as_much_as_any_other():
+def test_the_sure_digits_of_accepted_values_are_adapted_to():
     talk = Talk([shaped("#" * 9)] * 4, certainty=0.7)
-    assert talk.say("0+1+2+3+4+5+6+7+8 2s 1+1+1+1+1+1+1+1+9/7").adapted_to == ""
-    assert talk.say("9+9+9+9+9+9+9+9+9").adapted_to == "0123456789"
-    assert talk.say("0+2+3+4+5+6+7+8+8").adapted_to == "00112233445566778899"
-
-
-def test_examples_that_another_model_proposed_are_dropped_so_that_the_rest_stay_balanced():
-    examples = Examples()
-    examples.add(replace(proposal(digit, 0), confidence=1, origin="old") for digit in "0123456789")
-    assert len(examples.balanced()) == 10
-    examples.add([replace(proposal("7", 0), confidence=1, origin="new")])
-    assert examples.balanced() == []
+    assert talk.say("0+1+2+3+4+5+6+7+8").adapted_to == "012345678"
+    assert talk.say("2s 1+1+1+1+1+1+1+1+9/7").adapted_to == "0" + "1" * 9 + "2345678"
+    assert talk.say("2s 1+1+1+1+1+1+1+1+9").adapted_to == "0" + "1" * REMEMBERED + "23456789"
 
 
 def test_a_value_that_is_taken_back_in_any_way_undoes_the_adaptation():

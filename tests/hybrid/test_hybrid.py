@@ -11,7 +11,16 @@ from dinword.adaptive import first_pass
 from dinword.config.settings import Task
 from dinword.core.speech import Sound
 from dinword.encoder.features import mel_power
-from dinword.encoder.matcher import CENTRING, PROPOSING_COSINE, Alignment, Matcher, correlation
+from dinword.encoder.matcher import (
+    CENTRING,
+    COLOUR_SHARE,
+    GAINING_COSINE,
+    LEAST_WEIGHT,
+    PROPOSING_COSINE,
+    Alignment,
+    Matcher,
+    correlation,
+)
 from dinword.encoder.projection import Embeddings
 from dinword.encoder.streaming import LocalStream
 from dinword.encoder.templates import Match, gathered
@@ -38,7 +47,7 @@ def hybrid(checkpoint):
 
 def test_where_the_methods_disagree_the_error_of_the_prediction_decides():
     def winner(error):
-        return Scores(np.array([0, -2]), np.array([-0.08, 0]), np.zeros(2), error, 0).joined(FITTED).argmax()
+        return Scores(np.array([0, -2]), np.array([-0.08, 0]), np.array([-0.2, 0]), error, 0).joined(FITTED).argmax()
 
     assert (winner(-1), winner(1)) == (0, 1)
 
@@ -61,10 +70,22 @@ def test_without_one_the_spectra_are_matched_only_around_the_words(hybrid, monke
 def test_of_two_templates_that_fit_alike_the_one_that_accounts_for_more_of_the_word_wins():
     part = TEMPLATES.rows[:24]
     matcher = Matcher(detected(TEMPLATES.rows[:, :-2]), gathered([part, TEMPLATES.rows], np.arange(2)), SOUNDS)
-    alignments = matcher.align(slice(0, 48), np.zeros(2), [0, 1])
+    alignments = matcher.align(slice(0, 48), matcher.gains(slice(0, 48)), [0, 1])
     assert alignments[0].correlation == pytest.approx(alignments[1].correlation)
     short, whole = scores_of({0: 0, 1: 0}, alignments, {"audibility": 0, "length": 3, "error": 0}).joined(FITTED)
     assert whole > short + 0.3
+
+
+def test_the_gain_sums_a_path_by_the_presence_of_the_voice():
+    rng = np.random.default_rng(0)
+    cosines, presence = rng.uniform(0.7, 1, 6), rng.uniform(0.5, 1, 6)
+    vectors = cosines[:, None] * SOUNDS[:6] + np.sqrt(1 - cosines**2)[:, None] * SOUNDS[7]
+    word = gathered([np.column_stack([SOUNDS[:6], np.ones((6, 2))])], np.array([0]))
+    weights = presence + LEAST_WEIGHT
+    needed, total = GAINING_COSINE + COLOUR_SHARE * np.average(vectors @ SOUNDS[:6].T, 0, weights).mean(), 0
+    for cosine, weight in zip(cosines, weights, strict=True):
+        total += weight * (cosine - needed) / weights.sum() ** 0.5
+    assert Matcher(detected(vectors, presence), word, SOUNDS).gains(slice(0, 6)) == pytest.approx([total])
 
 
 def test_the_encoder_adds_to_the_shortlist_and_a_setting_of_adaptive_holds_for_the_default(checkpoint):
@@ -162,6 +183,22 @@ def test_a_template_is_adapted_to_its_own_latest_matches_and_keeps_a_quarter_of_
 
     assert adapted(4).tolist() == [[1, 1, 1, 1]] * 3 + [[2, 2, 1, 1]] * 2
     assert adapted(99, *[0] * 6)[3:, :2].tolist() == [[0.25, 0.25]] * 2 and (two.rows == 1).all()
+    shares = [two.familiarity([Match(1, np.zeros((2, 2)))] * count, 3).tolist() for count in (0, 2, 9)]
+    assert shares == [[0, 0, 0], [0, 0.5, 0], [0, 0.75, 0]]
+
+
+def test_a_word_that_is_adapted_must_fit_better_to_keep_its_lead(hybrid):
+    system, model, task = hybrid._system, hybrid._bank.model, Task("word", 0, {})
+    templates, frames = model.templates_for(""), system.front_end(model)(Sound(spoken(WORDS[0], take=1), RATE))
+
+    def lead(matches):
+        word = system.lattice_decoders(model, "")(matches)(task)(frames, 0, None).only_word()
+        return word.word, np.subtract(*sorted(word.scores.values(), reverse=True)[:2])
+
+    word, enrolled = lead([])
+    template = int(np.flatnonzero(templates.words == word)[0])
+    unchanged = Match(template, templates.rows[templates.states_of(template), :-2])
+    assert lead([unchanged] * 2) == (word, pytest.approx(enrolled - 1, abs=0.01))
 
 
 @pytest.mark.parametrize("manner", ["hurried", "faint"])

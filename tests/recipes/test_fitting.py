@@ -63,7 +63,7 @@ def test_the_discriminants_find_what_pairs_share():
 
 
 def test_the_joining_weights_are_recovered():
-    rng, truth, examples = np.random.default_rng(0), Weights(1.2, -0.8, 18, 0.5, 0.1), []
+    rng, truth, examples = np.random.default_rng(0), Weights(1.2, -0.8, 18, 0.5, 2), []
     for _ in range(3000):
         scores = Scores(*rng.normal(size=(3, 4)) * [[1], [0.05], [0.3]], *rng.normal(0, 0.6, 2))
         examples.append(fit_joining.LabelledScores(scores, rng.choice(4, p=softmax(scores.joined(truth)))))

@@ -12,6 +12,7 @@ from networks import small_encoder
 from dinword.encoder.checkpoint import read_checkpoint
 from dinword.encoder.features import levelled, mel_power
 from dinword.encoder.projection import Projection, logistic, unit_length
+from dinword.encoder.tuning import layers_of, tuned
 from dinword.encoder.weights import FITTED_PATH, fitted_encoder, write_fitted_encoder
 from local.simulate import synthesis
 from local.train.alignment import Token
@@ -55,6 +56,18 @@ def test_the_trained_and_the_shipped_encoder_agree(checkpoint, tmp_path):
     vectors, logits = (network.array_of(each[0]) for each in trained(torch.tensor(levelled(power)[None])))
     assert (unit_length(vectors) * unit_length(shipped.vectors)).sum(axis=1).mean() > 0.99
     assert np.abs(logistic(logits) - np.column_stack(shipped[1:])).mean() < 0.01
+
+
+def test_a_share_of_the_tuning_lies_that_far_from_the_pretrained_weights():
+    whisper = small_encoder(positions=300).whisper
+    trained = network.Network(whisper, small_encoder().projection.vectors)
+    for parameter in trained.parameters():
+        torch.nn.init.normal_(parameter)
+    whole = tuned(whisper, trained.adapters())
+    trained.shrink(0.75)
+    for old, new, between in zip(*map(layers_of, (whisper, whole, tuned(whisper, trained.adapters()))), strict=True):
+        assert np.allclose(between.weight, 0.25 * old.weight + 0.75 * new.weight, atol=1e-4)
+        assert np.allclose(between.bias, 0.25 * old.bias + 0.75 * new.bias, atol=1e-4)
 
 
 def test_training_lowers_the_loss_and_a_stopped_run_goes_on_to_the_same_end(root, tmp_path, monkeypatch):
