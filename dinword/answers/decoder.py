@@ -15,6 +15,7 @@ from dinword.core.speech import Frontier, Proposal, Word, word_key
 MEMORY_S = 20.0  # of a hearing that was doubted
 PLAUSIBLE = 0.05
 MOST_SLOTS = 40
+FIRST_ODDS = 5.0  # times the usual are asked of a lone word, heard once, that would decide who is taken for the wearer
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class AnswerDecoder:
         slots, found = self._last_try(ended)
         earlier = [values for at_s, values in self._doubted if slots[0].proposal.start - at_s < MEMORY_S]
         certainty = self._model.acceptance.certainty(found.value, found.values, earlier) if found.value else 0.0
-        if found.posterior > PLAUSIBLE and certainty >= self._certainty:
+        if found.posterior > PLAUSIBLE and certainty >= self._needed(found, earlier):
             yield self._accepted(slots, found, certainty)
         elif not ended or found.unfinished > 0.5:
             yield from self._show()
@@ -118,6 +119,13 @@ class AnswerDecoder:
             self._open = _Utterance()
             if worth_telling:
                 yield Hearing("doubted", found.value, certainty, found.words)
+
+    def _needed(self, found: Parse, earlier: Sequence[Mapping[str, float]]) -> float:
+        """Until the wearer has answered, no level tells a neighbour's call from theirs."""
+        repeated = any(values.get(found.value, 0) > 0.5 for values in earlier)
+        if self._wearer.accepted or repeated or len(found.words) > 1 or not self._model.slots:
+            return self._certainty
+        return FIRST_ODDS * self._certainty / (1 + (FIRST_ODDS - 1) * self._certainty)
 
     def _last_try(self, ended: bool) -> tuple[list[Slot], Parse]:
         """After half a number and a pause, what follows may complete it, or be all of it again. Never guess which."""

@@ -134,6 +134,21 @@ def test_a_repeat_is_evidence(script, value):
     assert Talk([SEAM], certainty=0.97).say(script).values == [value]
 
 
+@pytest.mark.parametrize(
+    ("items", "script", "values"),
+    [
+        ([SEAM], "pass@0.98", [None]),  # it may be a neighbour's
+        ([SEAM], "pass@0.98- 2s fail", ["fail"]),
+        ([SEAM], "pass@0.98 2s pass@0.9", ["Pass"]),
+        ([SEAM], "pass@0.998", ["Pass"]),
+        ([SEAM, SEAM], "fail 2s pass@0.98", ["fail", "Pass"]),
+        ([GAP], "1+2+5@0.7", ["12.5"]),
+    ],
+)
+def test_a_lone_word_must_be_surer_or_said_twice_until_the_wearer_is_known(items, script, values):
+    assert Talk(items, certainty=0.97).say(script).values == values
+
+
 def test_two_hearings_with_different_doubts_settle_a_value():
     assert Talk([GAP], certainty=0.97).say("1+2/9+5 2s 1+2+5/7").values == ["12.5"]
     assert Talk([GAP], certainty=0.97).say("1+2/9+5 2s 1+2/9+5").values == [None]
@@ -197,7 +212,8 @@ def test_the_worker_is_told_of_a_doubt_and_of_half_a_number_but_not_of_an_aside(
 
 
 def test_a_hearing_of_another_value_takes_from_the_certainty_of_the_next():
-    alone, after = (Talk([SEAM]).say(script).dialogue.answers[0] for script in ("pass@0.97", "fail@0.6 2s pass@0.97"))
+    scripts = "pass@0.97", "fail@0.6 2s pass@0.97"
+    alone, after = (Talk([SEAM, SEAM]).say("fail").say(script).dialogue.answers[1] for script in scripts)
     assert after.confidence < alone.confidence - 0.01
 
 

@@ -50,9 +50,10 @@ def test_the_trained_and_the_shipped_encoder_agree(checkpoint, tmp_path):
         for name, parameter in trained.named_parameters():
             parameter += torch.randn_like(parameter) * (1 if "distances" in name else 0.01)
     heads = map(network.linear_of, (trained.vectors, trained.detectors))
-    write_fitted_encoder(tmp_path / "w.npz", trained.adapters(), trained.distances(), Projection(*heads, np.eye(3)), "")
+    path = tmp_path / "new folder" / "w.npz"
+    write_fitted_encoder(path, trained.adapters(), trained.distances(), Projection(*heads, np.eye(3)), "")
     power = mel_power(spoken(*WORDS), RATE)
-    shipped = fitted_encoder(whisper, tmp_path / "w.npz").embed(power)
+    shipped = fitted_encoder(whisper, path).embed(power)
     vectors, logits = (network.array_of(each[0]) for each in trained(torch.tensor(levelled(power)[None])))
     assert (unit_length(vectors) * unit_length(shipped.vectors)).sum(axis=1).mean() > 0.99
     assert np.abs(logistic(logits) - np.column_stack(shipped[1:])).mean() < 0.01
