@@ -43,4 +43,5 @@ def write_fitted_encoder(
         arrays[name] = np.vstack([layer.weight, layer.bias])
     arrays |= {"distances": distances, "cohort": projection.cohort}
     halves: dict[str, Any] = {name: values.astype(np.float16) for name, values in arrays.items()}
+    path.parent.mkdir(parents=True, exist_ok=True)
     np.savez(path, material=material, **halves)

@@ -73,7 +73,7 @@ DESIGNS = {
         decoder,
         {"similarity": 18, "presence": 6, "closeness": 3, "lead": 1, CONSTANT: -17},
         f"{_SHARED} {_HYBRID}".split(),
-        (0.2, 3.5, 4, 0.15, 4),
+        (0.2, 7, 4, 0.15, 4),
     ),
 }
 
