@@ -72,5 +72,11 @@ def fitted_model(system: str) -> AnswerModel:
     return AnswerModel(None, Acceptance())
 
 
+def shifted(certainty: float, threshold: float) -> float:
+    """A threshold multiplies the odds that a value needs by its own, which at the usual 0.5 are even."""
+    needed, spared = certainty * threshold, (1 - certainty) * (1 - threshold)
+    return needed / (needed + spared) if needed + spared else 1.0
+
+
 def _log_odds(probability: float) -> float:
     return log(probability / (1 - probability))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from dinword.answers.acceptance import AnswerModel
+from dinword.answers.acceptance import AnswerModel, shifted
 from dinword.answers.endpointing import PAUSE_S, Pace
 from dinword.answers.grammar import Grammar, is_part_of_number
 from dinword.answers.search import Parse, parse
@@ -125,7 +125,7 @@ class AnswerDecoder:
         repeated = any(values.get(found.value, 0) > 0.5 for values in earlier)
         if self._wearer.accepted or repeated or len(found.words) > 1 or not self._model.slots:
             return self._certainty
-        return FIRST_ODDS * self._certainty / (1 + (FIRST_ODDS - 1) * self._certainty)
+        return shifted(self._certainty, FIRST_ODDS / (FIRST_ODDS + 1))
 
     def _last_try(self, ended: bool) -> tuple[list[Slot], Parse]:
         """After half a number and a pause, what follows may complete it, or be all of it again. Never guess which."""

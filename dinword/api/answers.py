@@ -6,7 +6,7 @@ from typing import Generic
 
 import numpy as np
 
-from dinword.answers.acceptance import fitted_model
+from dinword.answers.acceptance import fitted_model, shifted
 from dinword.answers.decoder import AnswerDecoder, Hearing
 from dinword.answers.examples import Examples
 from dinword.answers.grammar import DIGITS, Grammar
@@ -33,7 +33,7 @@ class AnswerListener(Generic[R]):
         self.listener = listener
         self.heeds: Callable[[Word], bool] = lambda _: True  # whether a word may be part of an answer at all
         model = fitted_model(listener.recogniser.answer_model)
-        self._decoder = AnswerDecoder(model, _shifted(certainty, task.threshold), weights)
+        self._decoder = AnswerDecoder(model, shifted(certainty, task.threshold), weights)
         self._examples = Examples()
 
     @property
@@ -91,9 +91,3 @@ class AnswerListener(Generic[R]):
     def _measured(self, word: Word) -> Proposal:
         proposal = word if isinstance(word, Proposal) else Proposal(**vars(word))
         return replace(proposal, evidence={**levels_of(*self.listener.clip_of(word)), **proposal.evidence})
-
-
-def _shifted(certainty: float, threshold: float) -> float:
-    """A threshold on words multiplies the odds that a value needs by its own, which at the usual 0.5 are even."""
-    needed, spared = certainty * threshold, (1 - certainty) * (1 - threshold)
-    return needed / (needed + spared) if needed + spared else 1.0

@@ -61,11 +61,10 @@ class Matcher:
         """
         chains, cosines = self._templates.chains, self.cosines[frames]
         weights = LEAST_WEIGHT + self._heard.presence[frames]
-        in_any_order = np.add.reduceat(weights @ cosines / weights.sum(), chains.firsts) / chains.lengths
+        total = weights.sum()
+        in_any_order = np.add.reduceat(weights @ cosines / total, chains.firsts) / chains.lengths
         needed = (GAINING_COSINE + COLOUR_SHARE * in_any_order).astype(np.float32)[chains.chain_of]
-        return -search(weights[:, None] * (needed - cosines), chains, loop=False).chain_costs() / math.sqrt(
-            weights.sum()
-        )
+        return -search(weights[:, None] * (needed - cosines), chains, loop=False).chain_costs() / math.sqrt(total)
 
     def align(self, frames: slice, gains: Floats, words: Iterable[int]) -> dict[int, Alignment]:
         """The likeliest template of each word."""

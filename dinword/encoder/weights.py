@@ -15,6 +15,7 @@ from dinword.encoder.streaming import Encoder, mean_position
 from dinword.encoder.tuning import Adapter, layers_of, rounded_to_float16, tuned
 from dinword.encoder.whisper import Linear, Whisper
 from dinword.store.fitted import fitted_path
+from dinword.store.replacing import replacing
 
 FITTED_PATH = fitted_path(Path(__file__).with_name("projection.npz"))  # by local.train.fit_projection
 
@@ -43,5 +44,5 @@ def write_fitted_encoder(
         arrays[name] = np.vstack([layer.weight, layer.bias])
     arrays |= {"distances": distances, "cohort": projection.cohort}
     halves: dict[str, Any] = {name: values.astype(np.float16) for name, values in arrays.items()}
-    path.parent.mkdir(parents=True, exist_ok=True)
-    np.savez(path, material=material, **halves)
+    with replacing(path.with_name(f"{path.name.removesuffix('.npz')}.npz")) as partial, partial.open("wb") as file:
+        np.savez(file, material=material, **halves)

@@ -102,17 +102,19 @@ class Network(nn.Module):
     @torch.no_grad()
     def shrink(self, share: float) -> None:
         """Keep this `share` of what the adapters change."""
-        for module in self.modules():
-            if isinstance(module, AdaptedLinear):
-                module.up.mul_(share)
-                module.bias.mul_(share)
+        for layer in self._adapted_layers():
+            layer.up.mul_(share)
+            layer.bias.mul_(share)
 
     def adapters(self) -> list[Adapter]:
         """In the order of `tuning.layers_of`."""
-        return [module.adapter() for module in self.modules() if isinstance(module, AdaptedLinear)]
+        return [layer.adapter() for layer in self._adapted_layers()]
 
     def distances(self) -> Floats:
         return np.array([array_of(block.distances) for block in self._blocks])
+
+    def _adapted_layers(self) -> list[AdaptedLinear]:
+        return [module for module in self.modules() if isinstance(module, AdaptedLinear)]
 
 
 def heads_of(query_key_value: Tensor) -> Tensor:
