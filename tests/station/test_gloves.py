@@ -121,6 +121,22 @@ def test_a_dialog_a_pause_and_a_correction_outlast_a_lost_link(browser, serving,
         browser.shows("#hearing", "Paused")
 
 
+@pytest.mark.parametrize(("opener", "dialog"), [("#last", "correction"), ("#part", "entry")])
+def test_a_reply_just_as_a_dialog_is_closed_does_not_open_it_again(browser, serving, root, opener, dialog):
+    with serving() as port:
+        begin(browser, port)
+        browser.tap(PASS)
+        for _ in range(2):
+            browser.tap(opener)
+            browser.until(browser.find(f"#{dialog}").is_displayed)
+            script = f"""const {{ update }} = await import("./store.js"), dialog = document.getElementById("{dialog}");
+                dialog.close();
+                update({{}});
+                return dialog.open;"""
+            assert not browser.run(script)
+            browser.until(lambda: not browser.run("return sent.findLast((each) => each.type === 'Hold').on"))
+
+
 def test_typed_words_are_one_workers_and_can_be_removed(browser, serving, root):
     def words():
         browser.settle()

@@ -11,7 +11,7 @@ import { isAloud, tone } from "./sounds.js";
 import { hush } from "./speech.js";
 import { NOTHING_OPEN, NO_DRAFT, isFinished, isSettling, state, update } from "./store.js";
 import { dropTypedAhead, offerReading, shownItem, type } from "./typing.js";
-import { $, address, alarm, bdi, busy, changed, counted, fill, go, h, headline, screens, toast } from "./ui.js";
+import { $, address, alarm, bdi, busy, changed, counted, fill, go, h, headline, isToOpen, screens, toast } from "./ui.js";
 
 const KEYS = { backspace: "back", s: "skip", a: "again", p: "pause", c: "last", y: "confirm", d: "download", n: "next-run" };
 const SETTLING_MS = 3000; // by then a last number stands, even if no sound has come since
@@ -175,9 +175,8 @@ function line(item, index) {
 
 function renderCorrection() {
   const { correction, items, progress } = state;
-  if (!correction) return $("correction").close();
-  choices("correction-choices", items[correction.item], []);
-  if ($("correction").open) return;
+  if (correction) choices("correction-choices", items[correction.item], []);
+  if (!isToOpen("correction", correction)) return;
   $("correction-item").textContent = items[correction.item].name;
   fill("correction-was", correction.was ? ["Recorded as ", h("b", {}, bdi(correction.was)), ". What is right?"] : "Skipped. What is its answer?");
   $("learn").checked = progress.answers[correction.item].spoken;

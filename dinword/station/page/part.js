@@ -1,7 +1,7 @@
 // The part in hand: its number, asked for, typed or scanned; and the dialog in which a number or a note is typed.
 import { act } from "./actions.js";
 import { NO_DRAFT, isSettling, state, update, watch } from "./store.js";
-import { $, bdi, changed, fill, h } from "./ui.js";
+import { $, bdi, changed, fill, h, isToOpen } from "./ui.js";
 
 const scans = [];
 
@@ -37,8 +37,7 @@ export function renderPart() {
 
 export function renderEntry() {
   const { entry, items, progress } = state;
-  if (!entry) return $("entry").close();
-  if ($("entry").open) return;
+  if (!isToOpen("entry", entry)) return;
   const isPart = entry.item === undefined;
   $("entry-title").textContent = isPart ? "This part's number" : `Note on ${items[entry.item]?.name ?? "this part"}`;
   $("lot").hidden = !isPart;

@@ -28,6 +28,17 @@ export function changed(part, from) {
   return now !== before;
 }
 
+const subjects = new Map();
+
+// Whether a dialog is to open for its `subject` in the store; with none, it is closed. The browser tells of a closing a
+// frame late, so the store still has the subject of a dialog that a hand has just closed.
+export function isToOpen(id, subject) {
+  const isNew = subject !== subjects.get(id);
+  subjects.set(id, subject);
+  if (!subject) $(id).close();
+  return Boolean(subject) && isNew && !$(id).open;
+}
+
 // A screen has `enter`, which is called again after a lost connection. It may have `title`, `render`, `key`, and `leave`,
 // which returns what the store is to forget.
 export const screens = {};
