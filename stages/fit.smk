@@ -68,6 +68,25 @@ rule fit_projection:
         "--work exp/fit/work/{params.source} -o {output} 2>&1 | tee {log}"
 
 
+rule fit_critic:
+    input:
+        ENCODER,
+        rules.fit_mismatch.output,
+        rules.fit_projection.output,
+    output:
+        f"{WEIGHTS}/adaptive/critic.npz",
+    log:
+        "exp/fit/log/critic.log",
+    params:
+        share=plan.run.fit.share,
+    resources:
+        mem_mb=6000,
+        runtime=90,
+    shell:
+        "{RECIPE} local.train.fit_critic {MATERIAL} --encoder {input[0]} --share {params.share} -o {output} "
+        "2>&1 | tee {log}"
+
+
 rule fit_calibration_sets:
     input:
         ENCODER,
@@ -91,7 +110,7 @@ rule fit_joining:
     input:
         ENCODER,
         CALIBRATION_SETS,
-        rules.fit_mismatch.output,
+        rules.fit_critic.output,
     output:
         f"{WEIGHTS}/hybrid/joining.json",
     log:
@@ -109,7 +128,7 @@ rule fit_confidence:
     input:
         ENCODER,
         CALIBRATION_SETS,
-        lambda w: (rules.fit_joining if w.fitted == "hybrid" else rules.fit_mismatch).output,
+        lambda w: (rules.fit_joining if w.fitted == "hybrid" else rules.fit_critic).output,
     output:
         f"{WEIGHTS}/{{fitted,adaptive|hybrid}}/{{name,confidence|decoder}}.json",
     log:

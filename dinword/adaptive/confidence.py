@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dinword.adaptive import mismatch
 from dinword.adaptive.calibration import Calibration
 from dinword.adaptive.first_pass import Candidate, Span
 from dinword.adaptive.rescoring import Rescoring
@@ -44,7 +45,8 @@ def match_evidence(rescoring: Rescoring, index: int, candidate: Candidate) -> Ev
     (likeness, worst), (likeness_of_change, worst_of_change) = _correlations(shapes), _correlations(changes)
     errors = (share * np.square(heard - predicted)).mean(axis=1)
     return {
-        "advantage": np.arcsinh(rescoring.advantages[index, frames].sum() / 5),  # over noise alone, by the careful cost
+        "advantage": np.arcsinh(mismatch.advantage_of(prediction, index, frames, mismatch.FITTED) / 5),
+        "verdict": rescoring.verdicts[index],
         "audibility": audibility,  # the log of the speech's mean share in the predicted cells
         "error": np.log(errors.mean() / share.mean() + 0.01),  # of the prediction, where it is speech
         "likeness": likeness,  # of the heard and predicted spectra, much of which any two words share

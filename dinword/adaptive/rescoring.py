@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dinword.adaptive import critic
 from dinword.adaptive.adaptation import fit
 from dinword.adaptive.costs import frame_costs
 from dinword.adaptive.first_pass import Candidate
-from dinword.adaptive.mismatch import FITTED, Prediction, judge
+from dinword.adaptive.mismatch import FITTED, Prediction
 from dinword.adaptive.noise import Noise
 from dinword.adaptive.observation import Observation
 from dinword.adaptive.templates import Templates
@@ -28,8 +29,8 @@ class Rescoring:
     frame_costs: Floats  # (frame, state)
     paths: list[Path]
     prediction: Prediction
-    advantages: Floats  # (candidate, frame) how much lower its mismatch is than that of noise alone
     scores: Floats  # (candidate,) in nats, of which high is good
+    verdicts: Floats  # (candidate,) the critic's log odds that it is the word
 
 
 def rescore(observation: Observation, noise: Noise, templates: Templates, candidates: list[Candidate]) -> Rescoring:
@@ -40,7 +41,8 @@ def rescore(observation: Observation, noise: Noise, templates: Templates, candid
     # Adapt each template along the first pass's path, and align it again at the full frame rate.
     paths = [one.path._replace(chain=n, start=one.path.start - start) for n, one in enumerate(candidates)]
     channels = np.array([one.gain for one in candidates], np.float32)[:, None] * observation.passband
-    channels *= fit(heard, chosen.laid_along(paths, len(heard)) * channels[:, None], noise).channel
+    rough = fit(heard, chosen.laid_along(paths, len(heard)) * channels[:, None], noise).channel
+    channels *= rough
     adapted = chosen.spectra * channels[chosen.chains.chain_of]
     costs = frame_costs(observation.heard, adapted, noise.classes, chosen.neighbours(2), 2, observation.vowel)
     timing = np.zeros_like(costs) if observation.voicing is None else voicing_costs(observation.voicing, chosen.voicing)
@@ -52,10 +54,12 @@ def rescore(observation: Observation, noise: Noise, templates: Templates, candid
     fitted = fit(heard, speech, noise)
     speech *= fitted.channel[:, None]
     warps = np.array([_warps(chosen.chains, path) for path in paths])
-    prediction = Prediction(heard, observation.vowel, speech, fitted.noise, noise.variance, warps)
-    advantages, scores = judge(prediction, FITTED)
+    colours = np.log(rough * fitted.channel)
+    moves = np.stack([colours - colours.mean(axis=1, keepdims=True), np.log(fitted.noise) - noise.mean], axis=1)
+    prediction = Prediction(heard, observation.vowel, speech, fitted.noise, noise.variance, warps, moves, noise.frames)
+    scores, verdicts = critic.appraise(prediction.coarse(), FITTED, critic.FITTED)
     scores -= VOICING_NATS * np.array([_summed_along(timing, chosen.chains, path) for path in paths])
-    return Rescoring(start, chosen, costs, paths, prediction, advantages, scores)
+    return Rescoring(start, chosen, costs, paths, prediction, scores, verdicts)
 
 
 def _summed_along(costs: Floats, chains: Chains, path: Path) -> float:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
-from dinword.adaptive.mismatch import FITTED
+from dinword.adaptive.critic import Appraisal, Critic, appraise
+from dinword.adaptive.mismatch import FITTED, Constants, Prediction, scores_of
 from dinword.chain import steps
 from dinword.config.loading import defaults, merged
 from dinword.core.takes import Enrolment
@@ -24,9 +25,14 @@ class Variant(NamedTuple):
     constants: Mapping[str, Any]  # in dinword.adaptive, for what no user would want to switch off
 
 
+def uncorrected(prediction: Prediction, k: Constants, critic: Critic) -> Appraisal:
+    return appraise(prediction, k, critic)._replace(scores=scores_of(prediction, k))
+
+
 VARIANTS = (
     Variant("nothing", {}, {}),
     Variant("the second pass", {"shortlist": 1}, {}),
+    Variant("the critic's scores", {}, {"critic.appraise": uncorrected}),
     Variant("the second gain", {"gains_db": [-3]}, {}),
     Variant("the second noise class", {"noise_classes": 1}, {}),
     Variant("bursts", {}, {"costs.BURST_COST": 100.0, "mismatch.BURST_SHARE": 0.0}),

@@ -9,7 +9,6 @@ the wearer says no word.
 import argparse
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,14 +17,9 @@ from dinword.audio.resampling import resampled
 from dinword.core.arrays import Floats
 from dinword.core.speech import Sound
 from dinword.corpus.datadir import write_data_dir
-from dinword.dsp.frames import frame_power, smoothed
 from dinword.encoder.checkpoint import find_checkpoint, read_checkpoint
-from dinword.encoder.features import mel_power
-from dinword.encoder.projection import unit_length
 from dinword.encoder.streaming import Encoder
 from dinword.encoder.weights import fitted_encoder
-from dinword.encoder.whisper import STRIDE
-from dinword.matching.covering import cover
 from local import recipes
 from local.simulate import augmentation, machines, mixing
 from local.simulate.augmentation import RATE, Rng, Site, Voice, add_at, at_work, pick, unit
@@ -33,14 +27,13 @@ from local.simulate.headsets import bluetooth
 from local.simulate.vocalisations import vocalisation
 from local.train.fitting import add_encoder_argument, add_material_arguments, material_of
 from local.train.material import Clip, Material
-from local.train.tapes import STEP
+from local.train.pieces import pieces_of
 
 WORDS, STRANGERS, SHIFTS, IDLE_MINUTES = 200, 40, 15, 4  # in a corpus's sets, at most
 ENROLMENTS = (10, 1, RATE), (20, 1, RATE), (7, 1, RATE // 2), (12, 3, RATE)  # words, takes of each, and the rate
 SHOUTED_SHIFTS, BYSTANDER_MINUTES = 7, 12
 SHIFT_WORDS = 10
 LEAST_WORDS = 5  # in a vocabulary that can spare strangers
-PIECES = 3  # of a sentence
 RAISED_SHARE, WIRELESS_SHARE = 0.15, 0.08
 
 Said = tuple[str, Sequence[str], Floats]  # a speaker, their words, and the sound
@@ -63,7 +56,7 @@ def corpora_of(material: Material, encoder: Encoder, rng: Rng) -> Iterator[tuple
             for size, takes, rate in dict.fromkeys((min(size, most), *rest) for size, *rest in ENROLMENTS):
                 yield f"{source}-{size}x{takes}-{rate}", replace(_with_vocabulary(clips, size, takes, rng), rate=rate)
         elif clips[0].kind == "sentences":
-            yield source, _with_vocabulary(list(_pieces(clips, encoder)), 22, 1, rng)
+            yield source, _with_vocabulary(list(pieces_of(clips, encoder)), 22, 1, rng)
         elif clips[0].kind == "strings":
             yield source, _of_other_speakers(clips)
 
@@ -115,25 +108,6 @@ def _of_other_speakers(strings: Sequence[Clip]) -> Corpus:
     train = [clip for clip in strings if clip.speaker not in speakers]
     said = [word for clip in train for word in clip.words]
     return Corpus(train, [c for c in strings if c.speaker in speakers and min(map(said.count, c.words)) >= 3])
-
-
-def _pieces(sentences: Sequence[Clip], encoder: Encoder) -> Iterator[Clip]:
-    """Words in real emotion: the lowest take of a sentence is cut at its dips, and the others where they match."""
-    takes: dict[tuple[str, tuple[str, ...]], list[Clip]] = {}
-    for clip in sorted(sentences, key=lambda clip: (clip.raised, Voice.of(clip.samples).pitch_hz)):
-        takes.setdefault((clip.speaker, clip.words), []).append(clip)
-    for some in takes.values():
-        directions = [unit_length(encoder.embed(mel_power(clip.samples, RATE)).vectors) for clip in some]
-        power = smoothed(frame_power(some[0].samples, RATE))[::STRIDE]
-        length = len(power) * 4 // (5 * PIECES)  # another take may be slower, and cut off sooner
-        dips = (length * 3 // 4 + n * length for n in range(PIECES))
-        cuts = [0, *(near + int(power[near : near + length // 2].argmin()) for near in dips)]
-        for number, (start, stop) in enumerate(pairwise(cuts)):
-            paths = cover([directions[0][start:stop] @ each.T for each in directions], 0.05)
-            for clip, path in zip(some, paths, strict=True):
-                samples = clip.samples[path.states[0] * STEP : (path.states[-1] + 1) * STEP]
-                faded = samples * np.minimum(12 * np.hanning(len(samples)), 1).astype(np.float32)
-                yield replace(clip, samples=unit(faded), words=(f"{clip.words[0]}.{number}",))
 
 
 def _in_quiet(clip: Clip, rng: Rng) -> Floats:

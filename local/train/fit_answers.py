@@ -39,9 +39,10 @@ STRAY_WEIGHT = 0.3  # a shift has far more asides and coughs than a day at work 
 DOUBTED = 0.97  # a value is said again after a hearing with less of a posterior
 
 _SHARED = "under first first*snr beside between lead few length error"
+_ADAPTIVE = "verdict advantage audibility gap likeness likeness_of_change worst_likeness missed_ends"
 TERMS = {
     "hybrid": f"{_SHARED} similarity closeness first*closeness cohort reassembled worse farther off_pitch fall".split(),
-    "adaptive": f"{_SHARED} advantage audibility gap likeness likeness_of_change worst_likeness missed_ends".split(),
+    "adaptive": f"{_SHARED} {_ADAPTIVE}".split(),
 }
 SHIFTS_APART = {"hybrid": 1, "adaptive": 2}  # `adaptive` hears every second shift: its stream costs twice as much
 SHARPNESS_TERMS = {"hybrid": ["similarity", "audibility", "error"], "adaptive": ["likeness", "audibility", "error"]}

@@ -54,7 +54,7 @@ class Design(NamedTuple):
 
 _SHARED = "audibility error worst_likeness gap gap*error after earlier lead several_takes borrowed long"
 _ADAPTIVE = (
-    "advantage likeness likeness_of_change missed_ends gap*few lead*few few long*worst_likeness "
+    "verdict advantage likeness likeness_of_change missed_ends gap*few lead*few few long*worst_likeness "
     "warping gap*audibility ahead*many before anything_after long*worst_likeness_of_change "
     "several_takes*few long*missed_ends missed_ends*after missed_ends*few borrowed*lead"
 )
@@ -67,13 +67,13 @@ DESIGNS = {
         confidence,
         {"advantage": 1.5, "likeness_of_change": 6, "lead": 1, CONSTANT: -10},
         f"{_SHARED} {_ADAPTIVE}".split(),
-        (0.15, 2, 3, 0.05, 5),
+        (0.15, 2.5, 3, 0.05, 5),
     ),
     "hybrid": Design(
         decoder,
         {"similarity": 18, "presence": 6, "closeness": 3, "lead": 1, CONSTANT: -17},
         f"{_SHARED} {_HYBRID}".split(),
-        (0.2, 7, 4, 0.15, 4),
+        (0.2, 7, 3, 0.15, 4),
     ),
 }
 

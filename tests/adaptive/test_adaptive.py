@@ -35,7 +35,8 @@ def rough(spectra, seed, spread=0.3):
 
 
 def missed(heard, speech, vowel=0, noise_variance=0.3):
-    prediction = Prediction(heard, np.full(len(heard), vowel), speech, FLAT[None], np.full(BANDS, noise_variance), None)
+    vowels, variances = np.full(len(heard), vowel), np.full(BANDS, noise_variance)
+    prediction = Prediction(heard, vowels, speech, FLAT[None], variances, None, None, 0)
     return mismatch(prediction, FITTED).sum()
 
 

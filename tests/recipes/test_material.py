@@ -5,6 +5,7 @@ import pytest
 import yaml
 from material import CHECKOUT, spoken, write_audio
 
+from dinword.adaptive import critic
 from dinword.core.errors import DinwordError
 from dinword.encoder.weights import FITTED_PATH
 from local.train.material import MANIFEST, fingerprint, read_manifest, read_material
@@ -63,5 +64,5 @@ def test_every_source_may_be_shipped_from_lists_its_files_and_is_in_the_notice()
         assert all(part in notice for part in (source.title, source.by, source.licence, source.origin))
 
 
-def test_the_shipped_encoder_was_fitted_on_the_manifests_material(real_audio):
-    assert np.load(FITTED_PATH)["material"] == fingerprint(real_audio)
+def test_the_shipped_encoder_and_critic_were_fitted_on_the_manifests_material(real_audio):
+    assert np.load(FITTED_PATH)["material"] == np.load(critic.FITTED_PATH)["material"] == fingerprint(real_audio)

@@ -1,14 +1,17 @@
-"""The encoder's training in PyTorch. These skip without the `train` extra."""
+"""The encoder's and the critic's training in PyTorch. These skip without the `train` extra."""
 
 import json
 import os
+from itertools import islice
 
 import numpy as np
 import pytest
 import yaml
 from material import RATE, WORDS, run_dinword, spoken, write_audio
 from networks import small_encoder
+from predictions import appraised, random_prediction
 
+from dinword.adaptive import critic, mismatch
 from dinword.encoder.checkpoint import read_checkpoint
 from dinword.encoder.features import levelled, mel_power
 from dinword.encoder.projection import Projection, logistic, unit_length
@@ -16,12 +19,13 @@ from dinword.encoder.tuning import layers_of, tuned
 from dinword.encoder.weights import FITTED_PATH, fitted_encoder, write_fitted_encoder
 from local.simulate import synthesis
 from local.train.alignment import Token
+from local.train.hearings import Hearing, hearings
 from local.train.material import fingerprint, read_material
 from local.train.tapes import PAUSE, Tape, Tapes
 from local.train.teacher import targets_of
 
 torch = pytest.importorskip("torch", reason="needs the `train` extra")
-from local.train import fit_tuning, network, teacher  # noqa: E402
+from local.train import critic_network, fit_tuning, network, teacher  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -106,6 +110,47 @@ def test_an_episode_sets_a_word_against_the_speakers_other_words_and_its_own_oth
     assert losses[0] < 0.01 and losses[1] == pytest.approx(np.log(fit_tuning.WAYS)) and losses[2] > 20
 
 
+def test_the_critic_starts_as_the_uncorrected_cost():
+    prediction, untrained = random_prediction(), critic_network.Network(mismatch.FITTED).critic()
+    assert appraised(prediction, untrained).scores == pytest.approx(
+        mismatch.scores_of(prediction, mismatch.FITTED), abs=0.01
+    )
+
+
+def test_the_trained_and_the_shipped_critic_agree():
+    torch.manual_seed(0)
+    prediction, trained = random_prediction(), critic_network.Network(mismatch.FITTED)
+    for parameter in trained.parameters():
+        torch.nn.init.normal_(parameter, std=0.3)
+    assert np.allclose(appraised(prediction, trained.critic()), torch.stack(trained(prediction)).detach(), rtol=1e-3)
+
+
+def test_the_critic_learns_what_the_uncorrected_cost_gets_wrong():
+    def hearing(seed):
+        """Both candidates are what was heard, and the right one is the more warped."""
+        one = random_prediction(seed, candidates=1, frames=4)
+        warps = np.array([[1, 1, 1], [2, 2, 2]], np.float32)
+        twice = {name: getattr(one, name)[[0, 0]] for name in ("speech", "noise", "moves")}
+        return Hearing(one._replace(warps=warps, **twice), 1)
+
+    trained = critic_network.trained([*map(hearing, range(20))], mismatch.FITTED, 60, 0).critic()
+    (wrong, right), (against, in_favour) = appraised(hearing(20).prediction, trained)
+    assert hearing(20).lead(mismatch.FITTED) < 0 and right > wrong and against < 0 < in_favour
+
+
+def test_the_hearings_owe_nothing_to_the_weights_in_place(root, monkeypatch):
+    def first_few():
+        words = [clip for clip in material.clips if clip.kind == "words"]
+        heard = islice(hearings(words, material, np.random.default_rng(0)), 4)
+        return np.hstack([np.ravel(part) for prediction, right in heard for part in (*prediction, right)])
+
+    material = read_material(root, "training", root / "manifest.yaml")
+    before = first_few()
+    monkeypatch.setattr(critic, "FITTED", critic.FITTED._replace(cost=-critic.FITTED.cost))
+    monkeypatch.setattr("dinword.adaptive.rescoring.FITTED", mismatch.FITTED._replace(speech_credit=-9))
+    assert np.array_equal(first_few(), before)
+
+
 def test_the_target_fit_makes_every_shipped_file_from_the_manifest(root, checkpoint, tmp_path):
     fit = json.dumps({"manifest": str(root / "manifest.yaml"), "steps": 2, "share": 0.01})
     run_dinword("run", "-j1", "fit", "--config", f"material={root}", f"fit={fit}", cwd=tmp_path, env=os.environ)
@@ -115,6 +160,7 @@ def test_the_target_fit_makes_every_shipped_file_from_the_manifest(root, checkpo
     for name in (name for name in shipped if name.suffix == ".json"):
         made, old = (json.loads((folder / name).read_text()) for folder in (weights, package))
         assert made.keys() == old.keys() and made != old
-    made, old = np.load(weights / "encoder/projection.npz"), np.load(FITTED_PATH)
-    assert made["material"] == fingerprint(root, root / "manifest.yaml") and made["up0"].any()
-    assert all(made[name].shape == old[name].shape and np.isfinite(made[name]).all() for name in {*old} - {"material"})
+    for name, learnt in {"encoder/projection.npz": "up0", "adaptive/critic.npz": "corrections"}.items():
+        made, old = np.load(weights / name), np.load(package / name)
+        assert made["material"] == fingerprint(root, root / "manifest.yaml") and made[learnt].any()
+        assert all(made[key].shape == old[key].shape and np.isfinite(made[key]).all() for key in {*old} - {"material"})

@@ -9,6 +9,7 @@ import pytest
 import soundfile
 from scipy.signal import butter, sosfilt
 
+from dinword.adaptive import critic
 from dinword.audio.resampling import resampled
 from dinword.chain import steps
 from dinword.chain.validate_config import segment_settings
@@ -94,6 +95,16 @@ def tape():
 def test_words_at_0_db_with_and_without_a_stretch_of_noise_alone(model, kind, margin_s):
     sounds = [noisy(mixing.padded(air(say(word, take=1)), margin_s, margin_s), 0, kind) for word in WORDS]
     assert sum(spelt(heard(model, sound, WORD)) == [word] for sound, word in zip(sounds, WORDS, strict=True)) >= 7
+
+
+def test_the_critic_scores_the_candidates_and_its_verdict_sways_the_confidence(monkeypatch):
+    model = trained(build_system("adaptive", defaults()), [("", word, say(word)) for word in WORDS])
+    sound, shipped = noisy(mixing.padded(air(say("nara", take=1)), 0.4, 0.4), 10), critic.FITTED
+    [usual] = heard(model, sound, WORD)
+    monkeypatch.setattr(critic, "FITTED", shipped._replace(cost=-100 * shipped.cost))
+    assert spelt(heard(model, sound, WORD)) != [usual.word] == ["nara"]
+    monkeypatch.setattr(critic, "FITTED", shipped._replace(verdict=-np.abs(100 * shipped.verdict)))
+    assert heard(model, sound, WORD)[0].confidence < 0.5 < usual.confidence
 
 
 def test_a_tape_gives_its_words_and_their_times(model, tape):
