@@ -9,11 +9,12 @@ from material import RATE, write_audio
 
 PATIENCE_S = 90
 KEY_S = 0.07
+APART_S = 0.4  # or the page takes two taps on a control for one
 
 
 class Browser:
     def __init__(self, driver, folder):
-        self.driver, self.folder = driver, folder
+        self.driver, self.folder, self._tapped_at = driver, folder, {}
 
     def speak(self, samples, after_s=2):
         """What the microphone gives from when it is next opened: this, and then a quiet room."""
@@ -70,6 +71,7 @@ class Browser:
     def tap(self, selector, again_after_s=None):
         """A second tap falls on the same spot, whatever is there by then. It bears its time, however late it comes."""
         self.until(lambda: self.find(selector).is_displayed())
+        time.sleep(max(self._tapped_at.get(selector, 0) + APART_S - time.time(), 0))
         self.settle()
         script = "arguments[0].scrollIntoView({ block: 'nearest' }); return arguments[0].getBoundingClientRect()"
         box = self.driver.execute_script(script, self.find(selector))
@@ -79,6 +81,7 @@ class Browser:
             for kind in ("mousePressed", "mouseReleased"):
                 event = {"type": kind, "button": "left", "clickCount": 1, "timestamp": now + delay_s}
                 self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", event | spot)
+        self._tapped_at[selector] = time.time()
 
     def press(self, keys, settled=True):
         """A new line is Enter. They bear the times of a fast typist's."""

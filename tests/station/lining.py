@@ -104,6 +104,7 @@ class Line(SimpleNamespace):
 def running_line(root, port=0, system="adaptive"):
     with closing(StationFolder(root, system)) as folder, closing(Switchboard(folder)) as switchboard:
         logins, certificates = Logins(root), Certificates(root, name_of("127.0.0.1"))
+        certificates.context.num_tickets = 0  # websockets' client would read them in one thread as it writes in another
         server = line_server_of(switchboard, logins, certificates)
         with listening_on("127.0.0.1", port) as listening, ThreadPoolExecutor(1) as thread:
             parts = {"folder": folder, "switchboard": switchboard, "logins": logins, "certificates": certificates}
