@@ -58,9 +58,8 @@ class Bench:
     def entries(self) -> list[Entry]:
         return steps.read_entries(self.set_dir, defaults(), with_text=True)
 
-    def stage(self, number: int, *arguments: object) -> Cost:
-        (script,) = (WORKFLOW / "stages").glob(f"{number:02d}_*.py")
-        return cost_of([script, *arguments], self.scratch)
+    def stage(self, name: str, *arguments: object) -> Cost:
+        return cost_of([WORKFLOW / "stages" / f"{name}.py", *arguments], self.scratch)
 
     def new_set(self, name: str) -> Path:
         """An empty test set of the corpus in the scratch dir, which shares the enrolment."""
@@ -75,19 +74,19 @@ class Bench:
         decode = Decode("corpus", system, data_dir.name)
         templates, bank = decode.system_dir.parent / "templates.h5", decode.system_dir / "bank.h5"
         if not (self.scratch / bank).exists():
-            self.stage(2, self.corpus / "train", templates)
-            self.stage(3, "--system", system, self.corpus, templates, bank)
-        segmenting = self.stage(1, data_dir, decode.segments_dir)
+            self.stage("02_templates", self.corpus / "train", templates)
+            self.stage("03_bank", "--system", system, self.corpus, templates, bank)
+        segmenting = self.stage("01_segment", data_dir, decode.segments_dir)
         return segmenting, ["--system", system, data_dir, decode.segments_dir, bank, self.scratch / decode.directory]
 
     def to_ctm(self, data_dir: Path) -> list[Cost]:
         """Segment and decode with `adaptive`, each in a single job."""
         segmenting, arguments = self.ready("adaptive", data_dir)
-        return [segmenting, self.stage(5, *arguments)]
+        return [segmenting, self.stage("05_decode", *arguments)]
 
     def to_report(self, data_dir: Path) -> list[Cost]:
         directory = Decode("corpus", "adaptive", data_dir.name).directory
-        return [*self.to_ctm(data_dir), self.stage(6, data_dir, directory), self.stage(7, directory)]
+        return [*self.to_ctm(data_dir), self.stage("06_score", data_dir, directory), self.stage("07_report", directory)]
 
 
 def cost_of(arguments: Sequence[object], directory: Path) -> Cost:
@@ -152,7 +151,7 @@ def em(bench: Bench) -> Iterator[Row]:
 def workers(bench: Bench) -> Iterator[Row]:
     data_dir = _repeated(bench, 1200)
     _, arguments = bench.ready("prefest", data_dir)
-    one, two = (bench.stage(4, "--workers", count, *arguments) for count in (1, 2))
+    one, two = (bench.stage("04_dominance", "--workers", count, *arguments) for count in (1, 2))
     measured = f"{two.wall_s:.1f} s against {one.wall_s:.1f} s"
     yield "dominance of 1,200 words, two workers against one", measured, f"{one.wall_s / two.wall_s:.2f}× faster"
     stored = bench.scratch / Decode("corpus", "prefest", data_dir.name).directory / "dominance.1.h5"
