@@ -94,10 +94,13 @@ def _speech_cues(cues: Cues) -> Cues:
 
 
 def _is_creaky(cues: Cues) -> bool:
-    """Whether the loudest sound has the length and the band of a vowel, though it shows no pitch."""
+    """Whether the loudest sound has the length and the band of a vowel, though it shows no pitch.
+
+    A pitch that lasts less than a vowel is no sign of another word: it may be a blip of the room's hum.
+    """
     under_db = cues.low_db.max() - cues.low_db
     voice = cues.voice[(under_db < CORE_RANGE_DB) & (cues.voice > LEAST_VOICE)]
-    pitched = np.minimum(voice / SURE_VOICE, 1).sum() * HOP_S >= SHORTEST_VOICE_S
+    pitched = np.minimum(voice / SURE_VOICE, 1).sum() * HOP_S >= CREAK_S[0]
     return not pitched and CREAK_S[0] <= (under_db < 2 * VOWEL_DB).sum() * HOP_S <= CREAK_S[1]
 
 

@@ -188,6 +188,14 @@ def test_a_word_without_pitch_is_found_even_beside_a_faint_hum():
         assert 0.18 < len(take.speech) / RATE < 0.3 and np.abs(take.speech).max() > 3 * take.speech.std()
 
 
+@pytest.mark.parametrize("gap_s", [0.3, 0.7])
+def test_a_blip_of_hum_does_not_stand_in_for_a_word_without_pitch(gap_s):
+    blip = 0.006 * np.sin(np.arange(round(0.03 * RATE)) / 7)
+    samples = in_a_room(silence(0.5), creak(0.2), silence(gap_s), blip, silence(0.4)).astype(np.float32)
+    [(start, end)] = find_spans(Sound(samples, RATE), 1, SETTINGS, "take")
+    assert start / RATE < 0.52 and end / RATE > 0.68
+
+
 @pytest.mark.parametrize(
     ("name", "vowel_s"),
     [("37dca74f_stop_0", 0.22), ("837a0f64_stop_4", 0.3), ("837a0f64_stop_1", 0.4), ("94de6a6a_yes_2", 0.3)],
