@@ -14,9 +14,12 @@ from pathlib import Path
 import numpy as np
 
 from dinword.audio.resampling import resampled
+from dinword.chain import steps
+from dinword.config.loading import defaults
 from dinword.core.arrays import Floats
+from dinword.core.errors import DinwordError, Faults, quietly
 from dinword.core.speech import Sound
-from dinword.corpus.datadir import write_data_dir
+from dinword.corpus.datadir import Entry, write_data_dir
 from dinword.encoder.checkpoint import find_checkpoint, read_checkpoint
 from dinword.encoder.streaming import Encoder
 from dinword.encoder.weights import fitted_encoder
@@ -227,9 +230,20 @@ def write_set(directory: Path, utterances: Iterable[Said], rate: int) -> None:
         path, name = directory / "audio" / f"{number}.wav", speaker.replace("/", "-")
         mixing.write_sound(path, Sound(resampled(samples, RATE, rate), rate))
         entries.append(recipes.take(path, f"{name}-{number:04}", name, *words))
-    write_data_dir(directory, entries)
+    write_data_dir(directory, [*filter(_can_be_enrolled, entries)] if directory.name == "train" else entries)
     if directory.name in ("words", "strangers"):
         recipes.write_config(directory, {"grammar": "word"})
+
+
+def _can_be_enrolled(entry: Entry) -> bool:
+    """A station would ask for a poor take again. Here it is left out, or it would stop the recipes that follow."""
+    try:
+        with quietly():
+            steps.enrol_entries([entry], defaults(), Faults())
+    except DinwordError as error:
+        print(f"left out: {error}")
+        return False
+    return True
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -10,13 +10,15 @@ from scipy.special import softmax
 
 from dinword.adaptive import confidence, mismatch
 from dinword.adaptive.calibration import Calibration
+from dinword.chain import steps
+from dinword.config.loading import defaults
 from dinword.encoder.projection import unit_length
 from dinword.hybrid import decoder
 from dinword.hybrid.joining import Scores, Weights
 from local.eval import learning
 from local.simulate import synthesis
 from local.simulate.augmentation import Voice
-from local.train import fit_confidence, fit_joining, fit_mismatch, teacher
+from local.train import calibration_sets, fit_confidence, fit_joining, fit_mismatch, teacher
 from local.train.alignment import aligned
 from local.train.material import Clip
 from local.train.trials import Trial, Wrong, families, matched
@@ -39,6 +41,16 @@ def material(tmp_path_factory):
         "rooms": np.r_[0.9, np.random.default_rng(0).normal(0, 0.01, 999)],
     }
     return [str(folder / "words"), *(f"--{k}={write_audio(folder / f'{k}.wav', v)}" for k, v in sounds.items())]
+
+
+def test_a_calibration_take_that_cannot_be_enrolled_is_named_and_left_out(tmp_path, capsys):
+    sounds = {"gifu": synthesis.say("gifu").air, "hiss": synthesis.noise("white", 1), "nara": synthesis.say("nara").air}
+    takes = [("ann", [word], samples) for word, samples in sounds.items()]
+    calibration_sets.write_set(tmp_path / "train", takes, RATE)
+    assert "1.wav" in capsys.readouterr().out
+    assert [take.word for take in steps.enrol_dir(tmp_path / "train", defaults()).takes] == ["gifu", "nara"]
+    calibration_sets.write_set(tmp_path / "quiet", takes, RATE)
+    assert len(steps.read_entries(tmp_path / "quiet", defaults())) == 3
 
 
 def test_a_raised_voice_is_higher_and_its_times_lead_back_to_the_original():
