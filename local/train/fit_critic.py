@@ -11,11 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from dinword.adaptive import critic, mismatch
-from dinword.core.errors import DinwordError
 from dinword.encoder.checkpoint import find_checkpoint, read_checkpoint
 from dinword.encoder.weights import fitted_encoder
 from local import recipes
-from local.train.fitting import add_encoder_argument, add_material_arguments, material_of
+from local.train.fitting import add_encoder_argument, add_material_arguments, material_of, needing_the_extra
 from local.train.hearings import hearings
 from local.train.pieces import pieces_of
 
@@ -29,13 +28,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--share", type=float, default=1, help="of the usual amount of training (default: 1)")
     parser.add_argument("-o", "--output", type=Path, default=critic.FITTED_PATH)
     options = parser.parse_args(arguments)
-    try:
+    with needing_the_extra("the critic"):
         from local.train.critic_network import trained
-    except ModuleNotFoundError as error:
-        raise DinwordError(f"training the critic needs {error.name}: pip install '.[train]'") from None
     material, steps = material_of(options, "training"), max(round(STEPS * options.share), 1)
-    words = [clip for clip in material.clips if clip.kind == "words"]
-    if sentences := [clip for clip in material.clips if clip.kind == "sentences"]:
+    words = material.of_kind("words")
+    if sentences := material.of_kind("sentences"):
         words += pieces_of(sentences, fitted_encoder(read_checkpoint(find_checkpoint(options.encoder))))
     heard = list(islice(hearings(words, material, np.random.default_rng(options.seed)), HEARINGS_A_STEP * steps))
     network = trained(heard, mismatch.FITTED, steps, options.seed)

@@ -50,7 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("-o", "--output", type=Path, default=Path(mismatch.__file__).with_suffix(".json"))
     options = parser.parse_args(arguments)
     material = material_of(options, "training")
-    words = [clip for clip in material.clips if clip.kind == "words"]
+    words = material.of_kind("words")
     heard = islice(hearings(words, material, np.random.default_rng(options.seed)), round(HEARINGS_A_CLIP * len(words)))
     write_fitted(options.output, fit([each for each in heard if abs(each.lead(START)) < SETTLED_NATS])._asdict())
 

@@ -13,14 +13,13 @@ from typing import TypeVar
 import numpy as np
 
 from dinword.config.loading import defaults
-from dinword.core.errors import DinwordError
 from dinword.encoder.checkpoint import find_checkpoint, read_checkpoint
 from dinword.encoder.projection import Projection, unit_length
 from dinword.encoder.weights import FITTED_PATH, write_fitted_encoder
 from dinword.encoder.whisper import Whisper
 from dinword.store.replacing import replacing
 from local import recipes
-from local.train.fitting import add_encoder_argument, add_material_arguments, material_of
+from local.train.fitting import add_encoder_argument, add_material_arguments, material_of, needing_the_extra
 from local.train.material import Material
 from local.train.tapes import LONGEST_FRAMES, Tapes
 from local.train.teacher import targets_of
@@ -32,11 +31,9 @@ T = TypeVar("T")
 
 
 def fit(material: Material, whisper: Whisper, steps: int, seed: int, work: Path, output: Path) -> None:
-    try:
+    with needing_the_extra("the encoder"):
         from local.train.fit_tuning import inputs_of, trained
         from local.train.network import array_of, linear_of
-    except ModuleNotFoundError as error:
-        raise DinwordError(f"training the encoder needs {error.name}: pip install '.[train]'") from None
     work /= f"{material.fingerprint[:16]}-{seed}"
     tapes = _kept(work / "tapes.pickle", lambda: Tapes(material, np.random.default_rng([seed, 0])))
     rng = np.random.default_rng([seed, 1])

@@ -2,7 +2,8 @@
 
 import argparse
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,15 @@ def add_material_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_encoder_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--encoder", default="", metavar="DIR", help="with Whisper-tiny's weights (default: the hub's)")
+
+
+@contextmanager
+def needing_the_extra(trained: str) -> Iterator[None]:
+    """Around an import that rests on PyTorch."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise DinwordError(f"training {trained} needs {error.name}: pip install '.[train]'") from None
 
 
 def system_of(name: str, options: argparse.Namespace) -> Any:

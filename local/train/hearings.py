@@ -1,6 +1,6 @@
 """Words that are heard at work, and what `adaptive` predicts for each candidate: what its careful cost is fitted on."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
 from functools import cache
@@ -17,7 +17,7 @@ from dinword.core.arrays import Floats
 from dinword.core.errors import DinwordError
 from local.simulate.augmentation import RATE, Rng, Site, Voice, at_work, pick, unit
 from local.simulate.headsets import bluetooth
-from local.train.material import Clip, Material
+from local.train.material import Clip, Material, by_speaker
 
 HEARINGS = 16  # for each enrolment
 SPEEDS = 0.9, 1, 1, 1.1  # each gives another vocal tract
@@ -58,11 +58,9 @@ def hearings(clips: Sequence[Clip], material: Material, rng: Rng) -> Iterator[He
 
 def _with_spare_takes(clips: Sequence[Clip]) -> list[list[Clip]]:
     """The clips of each speaker who says some words, and on average each twice. Two words are a last resort."""
-    speakers = defaultdict(list)
-    for clip in clips:
-        speakers[clip.speaker].append(clip)
+    speakers = by_speaker(clips)
     for least in (3, 2):
-        if kept := [own for own in speakers.values() if least <= len({clip.words for clip in own}) <= len(own) / 2]:
+        if kept := [own for own in speakers if least <= len({clip.words for clip in own}) <= len(own) / 2]:
             return kept
     raise DinwordError("no speaker of the material says two words twice each")
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -76,12 +76,16 @@ class Material:
     shares: Mapping[str, float]  # of each source of speech
     fingerprint: str
 
-    def by_speaker(self, kind: str = "words") -> dict[str, list[Clip]]:
-        speakers: dict[str, list[Clip]] = {}
-        for clip in self.clips:
-            if clip.kind == kind:
-                speakers.setdefault(clip.speaker, []).append(clip)
-        return speakers
+    def of_kind(self, *kinds: str) -> list[Clip]:
+        return [clip for clip in self.clips if clip.kind in kinds]
+
+
+def by_speaker(clips: Iterable[Clip]) -> list[list[Clip]]:
+    """In the order given, on which the seeded draws depend."""
+    speakers: dict[str, list[Clip]] = {}
+    for clip in clips:
+        speakers.setdefault(clip.speaker, []).append(clip)
+    return list(speakers.values())
 
 
 def read_manifest(path: Path = MANIFEST) -> dict[str, Source]:

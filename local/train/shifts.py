@@ -13,7 +13,7 @@ from local.simulate import augmentation, mixing
 from local.simulate.augmentation import RATE, Rng, Voice, add_at, coloured, pick, unit
 from local.simulate.headsets import bluetooth
 from local.simulate.vocalisations import vocalisation
-from local.train.material import Clip, Material
+from local.train.material import Clip, Material, by_speaker
 
 QUESTIONS = 5
 PAUSE_S = 1.3, 2.0  # after each thing that the wearer says
@@ -90,9 +90,9 @@ class _Wearer:
 
 def draw_shift(material: Material, rng: Rng) -> Shift:
     """Each source of single words is as likely as another. Each answer is said twice, as if it had not been taken."""
-    speakers = material.by_speaker()
-    source = pick(sorted({clips[0].source for clips in speakers.values()}), rng)
-    peers = [clips for clips in speakers.values() if clips[0].source == source]
+    speakers = by_speaker(material.of_kind("words"))
+    source = pick(sorted({clips[0].source for clips in speakers}), rng)
+    peers = [clips for clips in speakers if clips[0].source == source]
     own, other = (peers[index] for index in rng.permutation(len(peers))[[0, -1]])
     wearer, parts, questions = _Wearer(own, rng), [np.zeros(2 * RATE, np.float32)], []
 
@@ -122,7 +122,7 @@ def _stray(wearer: _Wearer, name: str, material: Material, rng: Rng) -> Floats:
         return wearer.word(OTHER)
     if kind < 0.85:
         return vocalisation(wearer.word(name), material.site, rng)
-    return pick([clip for clip in material.clips if clip.kind in ("sentences", "talk")], rng).samples
+    return pick(material.of_kind("sentences", "talk"), rng).samples
 
 
 def _heard(speech: Floats, neighbour: Sequence[Clip], material: Material, rng: Rng) -> Floats:

@@ -76,7 +76,7 @@ def test_a_critic_is_read_as_it_was_written(tmp_path):
 
 def test_the_critic_beats_the_uncorrected_cost_on_speakers_and_noises_that_it_never_heard(real_audio):
     material = read_material(real_audio, "calibration")
-    words = [clip for clip in material.clips if clip.kind == "words"]
+    words = material.of_kind("words")
     plain = corrected = 0
     for prediction, right in islice(hearings(words, material, np.random.default_rng(0)), 500):
         plain -= log_softmax(scores_of(prediction, FITTED))[right]

@@ -140,7 +140,7 @@ def test_the_critic_learns_what_the_uncorrected_cost_gets_wrong():
 
 def test_the_hearings_owe_nothing_to_the_weights_in_place(root, monkeypatch):
     def first_few():
-        words = [clip for clip in material.clips if clip.kind == "words"]
+        words = material.of_kind("words")
         heard = islice(hearings(words, material, np.random.default_rng(0)), 4)
         return np.hstack([np.ravel(part) for prediction, right in heard for part in (*prediction, right)])
 
