@@ -21,7 +21,7 @@ material: ""            # for the target `fit`: the folder that holds the manife
 fit:
   manifest: ""          # empty: conf/material/manifest.yaml
   steps: 17000          # of the encoder's tuning
-  share: 1.0            # of the usual size of the calibration sets, and of the critic's training
+  share: 1.0            # of the usual amount of calibration sets, and of the critic's training
   seed: 0
 
 # ---- Reading a data dir ----

@@ -138,7 +138,7 @@ rule fit_confidence:
         joined=calibration_sets("quiet"),
         most=max(round(100 * plan.run.fit.share), 1),
     resources:
-        mem_mb=2000,
+        mem_mb=3000,
         runtime=60,
     shell:
         "{RECIPE} local.train.fit_confidence {wildcards.fitted} {params.sets} --joined {params.joined} "

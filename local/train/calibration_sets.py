@@ -4,11 +4,14 @@ Each corpus has a `train`, and some of these sets. In `words` one word is heard 
 one from outside the vocabulary. A `shift` has ten words among machines, colleagues and strangers, and `shouts` the same
 in a raised voice. `strings` has fluent speech, and `quiet` words to join into phrases. In `nothing` and `bystanders`
 the wearer says no word.
+
+The corpora are drawn several times over, since the luck of one draw would set how strict the confidences are.
 """
 
 import argparse
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +35,7 @@ from local.train.fitting import add_encoder_argument, add_material_arguments, ma
 from local.train.material import Clip, Material
 from local.train.pieces import pieces_of
 
+DRAWS = 4
 WORDS, STRANGERS, SHIFTS, IDLE_MINUTES = 200, 40, 15, 4  # in a corpus's sets, at most
 ENROLMENTS = (10, 1, RATE), (20, 1, RATE), (7, 1, RATE // 2), (12, 3, RATE)  # words, takes of each, and the rate
 SHOUTED_SHIFTS, BYSTANDER_MINUTES = 7, 12
@@ -68,7 +72,7 @@ def sets_of(corpus: Corpus, site: Site, share: float, rng: Rng) -> Iterator[tupl
     """Each holds `share` of its usual amount."""
 
     def some(clips: Sequence[Clip], most: int) -> list[Clip]:
-        return [clips[n] for n in rng.permutation(len(clips))[: int(np.ceil(share * most))]]
+        return [clips[n] for n in rng.permutation(len(clips))[: ceil(share * most)]]
 
     yield "train", ((clip.speaker, clip.words, _in_quiet(clip, rng)) for clip in corpus.train)
     if corpus.tests[0].kind == "strings":
@@ -250,15 +254,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_material_arguments(parser)
     add_encoder_argument(parser)
-    parser.add_argument("--share", type=float, default=1, help="of the usual size of each set (default: 1)")
+    parser.add_argument("--share", type=float, default=1, help="of the usual amount of sound (default: 1)")
     parser.add_argument("-o", "--output", type=Path, required=True, help="the folder of the corpora")
     options = parser.parse_args(arguments)
-    material, rng = material_of(options, "calibration"), np.random.default_rng(options.seed)
+    material, amount = material_of(options, "calibration"), DRAWS * options.share
     encoder = fitted_encoder(read_checkpoint(find_checkpoint(options.encoder)))
-    for name, corpus in corpora_of(material, encoder, rng):
-        for kind, utterances in sets_of(corpus, material.site, options.share, rng):
-            write_set(options.output / name / kind, utterances, corpus.rate)
-        print(f"{name}: {len(corpus.train)} takes to enrol, {len(corpus.tests)} to test")
+    for draw in range(ceil(amount)):
+        rng = np.random.default_rng([options.seed, draw])
+        for name, corpus in corpora_of(material, encoder, rng):
+            folder = options.output / (f"{name}.{draw + 1}" if draw else name)
+            for kind, utterances in sets_of(corpus, material.site, amount / ceil(amount), rng):
+                write_set(folder / kind, utterances, corpus.rate)
+            print(f"{folder.name}: {len(corpus.train)} takes to enrol, {len(corpus.tests)} to test")
 
 
 if __name__ == "__main__":

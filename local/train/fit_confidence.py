@@ -25,7 +25,7 @@ from local import recipes
 from local.train.fitting import add_encoder_argument, system_of
 from local.train.trials import Trial, Wrong, enrolled, families, figure, joined_trials, set_trials, synthetic_trials
 
-SYNTHETIC_VOICES = 24
+LEAST_VOICES, VOICES_A_CORPUS = 24, 3  # synthetic ones
 PRECISION = 2.0  # of the prior on the weight of each standardised term
 # Bounds that common sense sets. The sets differ in more than they should, and a free fit would learn those accidents.
 FREE, NONE, AGAINST, FOR = (None, None), (0, 0), (None, 0), (0, None)
@@ -73,7 +73,7 @@ DESIGNS = {
         decoder,
         {"similarity": 18, "presence": 6, "closeness": 3, "lead": 1, CONSTANT: -17},
         f"{_SHARED} {_HYBRID}".split(),
-        (0.2, 7, 3, 0.15, 4),
+        (0.2, 7, 4, 0.15, 4),
     ),
 }
 
@@ -120,7 +120,7 @@ def gathered(options: argparse.Namespace) -> tuple[dict[Path, list[Trial]], list
             trials[each] += set_trials(corpora[each.parent], each, options.most, np.random.default_rng(options.seed))
         for each in options.joined:
             trials[each] += joined_trials(corpora[each.parent], each, np.random.default_rng(options.seed))
-        voices = min(SYNTHETIC_VOICES, options.most)
+        voices = min(max(LEAST_VOICES, VOICES_A_CORPUS * len(corpora)), options.most)
         return trials, list(synthetic_trials(system, voices, np.random.default_rng(options.seed)))
 
 

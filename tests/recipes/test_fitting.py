@@ -1,6 +1,7 @@
 """The recipes that fit what ships: each recovers known parameters, and runs from files to its output."""
 
 import json
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -51,6 +52,21 @@ def test_a_calibration_take_that_cannot_be_enrolled_is_named_and_left_out(tmp_pa
     assert [take.word for take in steps.enrol_dir(tmp_path / "train", defaults()).takes] == ["gifu", "nara"]
     calibration_sets.write_set(tmp_path / "quiet", takes, RATE)
     assert len(steps.read_entries(tmp_path / "quiet", defaults())) == 3
+
+
+def test_the_calibration_corpora_are_drawn_anew_for_each_quarter_of_the_share(
+    material, checkpoint, tmp_path, monkeypatch
+):
+    def enrolled_only(corpus, site, share, rng):
+        shares.append(share)
+        return islice(sets_of(corpus, site, share, rng), 1)
+
+    sets_of, shares = calibration_sets.sets_of, []
+    monkeypatch.setattr(calibration_sets, "sets_of", enrolled_only)
+    monkeypatch.setattr(calibration_sets, "ENROLMENTS", [(2, 1, RATE)])
+    calibration_sets.main([*material, "--share=0.6", "-o", str(tmp_path)])
+    takes = sorted(tmp_path.glob("*/train/audio/0.wav"))
+    assert shares == pytest.approx([0.8] * 3) and len({take.read_bytes() for take in takes}) == 3
 
 
 def test_a_raised_voice_is_higher_and_its_times_lead_back_to_the_original():
@@ -106,7 +122,7 @@ def test_the_mismatch_recipe_writes_the_constants_that_ship(material, tmp_path, 
 
 @pytest.mark.parametrize(("system", "module"), [("adaptive", confidence), ("hybrid", decoder)])
 def test_the_confidence_recipe_weighs_the_evidence_that_ships(system, module, request, tmp_path, monkeypatch):
-    monkeypatch.setattr("local.train.fit_confidence.SYNTHETIC_VOICES", 1)
+    monkeypatch.setattr(fit_confidence, "LEAST_VOICES", 1)
     if system == "hybrid":
         request.getfixturevalue("checkpoint")
     write_set(tmp_path / "c/train")
@@ -116,7 +132,7 @@ def test_the_confidence_recipe_weighs_the_evidence_that_ships(system, module, re
 
 
 def test_the_confidence_recipe_owes_nothing_to_the_weights_in_place(tmp_path, monkeypatch):
-    monkeypatch.setattr(fit_confidence, "SYNTHETIC_VOICES", 1)
+    monkeypatch.setattr(fit_confidence, "LEAST_VOICES", 1)
     monkeypatch.setattr(confidence, "CALIBRATION", None)
     write_set(tmp_path / "c/train")
     write_set(tmp_path / "c/test", (*WORDS, "ehime"), take=1)
