@@ -58,7 +58,7 @@ def hearings(clips: Sequence[Clip], material: Material, rng: Rng) -> Iterator[He
 
 def _with_spare_takes(clips: Sequence[Clip]) -> list[list[Clip]]:
     """The clips of each speaker who says some words, and on average each twice. Two words are a last resort."""
-    speakers = by_speaker(clips)
+    speakers = by_speaker(clips).values()
     for least in (3, 2):
         if kept := [own for own in speakers if least <= len({clip.words for clip in own}) <= len(own) / 2]:
             return kept

@@ -79,13 +79,16 @@ class Material:
     def of_kind(self, *kinds: str) -> list[Clip]:
         return [clip for clip in self.clips if clip.kind in kinds]
 
+    def by_speaker(self, kind: str = "words") -> dict[str, list[Clip]]:
+        return by_speaker(self.of_kind(kind))
 
-def by_speaker(clips: Iterable[Clip]) -> list[list[Clip]]:
+
+def by_speaker(clips: Iterable[Clip]) -> dict[str, list[Clip]]:
     """In the order given, on which the seeded draws depend."""
     speakers: dict[str, list[Clip]] = {}
     for clip in clips:
         speakers.setdefault(clip.speaker, []).append(clip)
-    return list(speakers.values())
+    return speakers
 
 
 def read_manifest(path: Path = MANIFEST) -> dict[str, Source]:

@@ -13,7 +13,7 @@ from local.simulate import augmentation, mixing
 from local.simulate.augmentation import RATE, Rng, Voice, add_at, coloured, pick, unit
 from local.simulate.headsets import bluetooth
 from local.simulate.vocalisations import vocalisation
-from local.train.material import Clip, Material, by_speaker
+from local.train.material import Clip, Material
 
 QUESTIONS = 5
 PAUSE_S = 1.3, 2.0  # after each thing that the wearer says
@@ -90,7 +90,7 @@ class _Wearer:
 
 def draw_shift(material: Material, rng: Rng) -> Shift:
     """Each source of single words is as likely as another. Each answer is said twice, as if it had not been taken."""
-    speakers = by_speaker(material.of_kind("words"))
+    speakers = material.by_speaker().values()
     source = pick(sorted({clips[0].source for clips in speakers}), rng)
     peers = [clips for clips in speakers if clips[0].source == source]
     own, other = (peers[index] for index in rng.permutation(len(peers))[[0, -1]])
